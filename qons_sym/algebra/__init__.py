@@ -1,0 +1,1 @@
+"""The abstract algebra: generators, exchange rules and the normal form."""

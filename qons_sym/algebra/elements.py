@@ -1,0 +1,180 @@
+"""Elements of the abstract algebra (qOns), with general ρ, in PBW normal form."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError, ParameterError, PoleError
+from ..pacing import time_budget
+from ..results.base import LANGUAGES, Block, Definition, Inputs, Named, Result, Table
+from ..scalars.assignments import read_values
+from ..scalars.point import Point
+from ..scalars.value import Value, computed_expression
+from ..syntax import expression as ex
+from ..syntax.coercion import is_operand, to_expression
+from ..syntax.expression import Expression
+from ..syntax.names import ALGEBRAIC
+from ..syntax.operators import G, Gt, W, charge_in_generators, operator_names
+from .letters import Word, generator_of
+from .notation import d, p, rho, s
+from .words import Words
+
+
+@dataclass(frozen=True)
+class Term:
+    word: str
+    coefficient: Value
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class NormalForm(Result):
+    """A combination of ordered words in G₁ < G₂ < … < W₋₁ < W₀ < W₁ < … < G̃₁ < G̃₂ < ….
+
+    These add and multiply. A nonzero one may still vanish on every chain: ask `prove`.
+    """
+
+    terms: tuple[Term, ...]
+
+    _formats = LANGUAGES
+
+    def to_expression(self) -> Expression:
+        return ex.total(term.coefficient.expression * computed_expression(term.word) for term in self.terms)
+
+    def to_sympy(self) -> Any:
+        return self.to_expression().to_sympy()
+
+    def is_zero(self) -> bool:
+        return not self.terms
+
+    def on(self, chain: Any) -> Any:
+        """This element as an operator of `chain`, whose parameters fix ρ."""
+        for name, value in self.inputs.parameters.items():
+            if not chain.parameters._point().vanishes(ex.symbol(name) - to_expression(value)):
+                raise ParameterError(f"This element has {name} = {value}, and the chain does not.")
+        return chain.operator(self.to_expression())
+
+    def automorphism(self) -> NormalForm:
+        """The image under W_{−k} ↔ W_{k+1}, G ↔ G̃."""
+        return self._mapped(lambda n: W(1 - n), reverse=False)
+
+    def antiautomorphism(self) -> NormalForm:
+        """The image under the reversal of products that fixes each W and exchanges G with G̃."""
+        return self._mapped(W, reverse=True)
+
+    def _values(self) -> dict[str, Expression]:
+        return {name: computed_expression(text) for name, text in self.inputs.parameters.items()}
+
+    def _mapped(self, image_of_w: Callable[[int], Expression], reverse: bool) -> NormalForm:
+        images = {"W": image_of_w, "G": Gt, "Gt": G}
+
+        def rule(node: Expression) -> Expression | None:
+            if node._kind == "operator":
+                return images[node._label[0]](node._label[1])
+            if node._kind == "product" and reverse and not ex.is_scalar(node):
+                return ex.product(ex.replaced(factor, rule) for factor in reversed(node._args))
+            return node if ex.is_scalar(node) else None
+
+        return _reduced(ex.replaced(self.to_expression(), rule), self._values())
+
+    def _combine(self, other: Any, join: Callable[[Expression, Expression], Expression]) -> Any:
+        if isinstance(other, NormalForm) and other.inputs.parameters != self.inputs.parameters:
+            raise ParameterError("These elements were reduced with different values of the parameters.")
+        if not (isinstance(other, NormalForm) or is_operand(other)):
+            return NotImplemented
+        return _reduced(join(self.to_expression(), to_expression(other)), self._values())
+
+    def __add__(self, other: Any) -> Any:
+        return self._combine(other, lambda a, b: a + b)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> Any:
+        return self._combine(other, lambda a, b: a - b)
+
+    def __rsub__(self, other: Any) -> Any:
+        return self._combine(other, lambda a, b: b - a)
+
+    def __mul__(self, other: Any) -> Any:
+        return self._combine(other, lambda a, b: a * b)
+
+    def __rmul__(self, other: Any) -> Any:
+        return self._combine(other, lambda a, b: b * a)
+
+    def __truediv__(self, other: Any) -> Any:
+        return self._combine(other, lambda a, b: a / b)
+
+    def __pow__(self, other: Any) -> Any:
+        return self._combine(other, lambda a, b: a**b)
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    _op_priority = 200.0  # Makes SymPy hand `symbol * element` over to us.
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, NormalForm):
+            if other.inputs.parameters != self.inputs.parameters:
+                return False
+            if other.terms == self.terms:
+                return True
+        difference = self._combine(other, lambda a, b: a - b)
+        return difference is not NotImplemented and bool(difference.is_zero())
+
+    def __hash__(self) -> int:
+        return hash(frozenset(term.word for term in self.terms))
+
+    def _blocks(self) -> list[Block]:
+        if not self.terms:
+            return ["0"]
+        return [Table(["word", "coefficient"], [(computed_expression(t.word), t.coefficient) for t in self.terms])]
+
+    def _definitions(self) -> list[Definition]:
+        return [Definition(f"coefficient of {term.word}", term.coefficient) for term in self.terms]
+
+
+def _word_text(word: Word) -> str:
+    return str(ex.product(generator_of(code) ** len(list(run)) for code, run in itertools.groupby(word)))
+
+
+def _definitions(given: dict[str, Expression]) -> dict[str, Expression]:
+    if "q" in given and "s" in given:
+        raise ParameterError("Give either q or s, not both.")
+    definitions = given | ({"s": ex.sqrt(given["q"])} if "q" in given else {"q": s**2})
+    for name, value in given.items():
+        if ex.symbols_in(value) & (set(definitions) - {"q"} if name != "s" and "q" not in given else set(definitions)):
+            raise ParameterError(f"The value of {name} may mention only symbols that are left free.")
+    return definitions
+
+
+def _reduced(node: Expression, given: dict[str, Expression]) -> NormalForm:
+    if operator_names(node) & {"H", "t"}:
+        raise InputError("H and t(u) belong to a chain, not to the abstract algebra; use prove for them.")
+    uses = [node, s, rho, *([charge_in_generators(1)] if "I" in operator_names(node) else [])]
+    point = Point(_definitions(given), uses)
+    for factor in (rho, p, d):
+        if point.exact(factor).is_zero():
+            raise PoleError(f"The factor {factor} vanishes at these parameters, and the normal form divides by it.")
+    words = Words(point, ordered=True)
+    vector = words.expander(words.generator)(node)
+    ordered = sorted(vector, key=lambda word: (-len(word), word))
+    terms = tuple(Term(_word_text(word), Value(vector[word])) for word in ordered if not vector[word].is_zero())
+    return NormalForm(
+        Inputs(parameters=Named({name: str(x) for name, x in given.items()}), expression=str(node)), terms
+    )
+
+
+def reduce(expression: Any, values: Any = None, *, timeout: float | None = None) -> NormalForm:
+    """The normal form of a polynomial in W, G, G̃ and I. `values` may fix s or q, rho, and other scalars.
+
+    >>> reduce("[W[1], W[0]]")
+    word   coefficient
+    G[1]   s/(s**2 + 1)
+    Gt[1]  -s/(s**2 + 1)
+    """
+    node = to_expression(expression)
+    given = read_values(values, {*ex.symbols_in(node), *ALGEBRAIC, "q", "rho"}, ex.symbols_in(node))
+    with time_budget(timeout):
+        return _reduced(node, given)

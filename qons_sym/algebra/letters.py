@@ -1,0 +1,49 @@
+"""The generators as integers, whose order is that of the PBW basis: G < W_{−l} < W_{l+1} < G̃."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+from ..syntax.expression import Expression
+
+
+class Family(IntEnum):
+    G = 0  # G_{l+1}
+    W_MINUS = 1  # W_{−l}
+    W_PLUS = 2  # W_{l+1}
+    G_TILDE = 3  # G̃_{l+1}
+
+
+Word = tuple[int, ...]
+
+FAMILY_SHIFT = 21
+_MIDDLE = 1 << (FAMILY_SHIFT - 1)
+_FAMILIES = tuple(Family)
+
+
+def letter(family: Family, level: int) -> int:
+    return (family << FAMILY_SHIFT) + _MIDDLE + (-level if family == Family.W_MINUS else level)
+
+
+def family_of(code: int) -> Family:
+    return _FAMILIES[code >> FAMILY_SHIFT]
+
+
+def level_of(code: int) -> int:
+    return abs(code % (2 * _MIDDLE) - _MIDDLE)
+
+
+def is_w(family: Family) -> bool:
+    return family in (Family.W_MINUS, Family.W_PLUS)
+
+
+def letter_of(generator: Expression) -> int:
+    name, n = generator._label
+    if name == "W":
+        return letter(Family.W_PLUS, n - 1) if n > 0 else letter(Family.W_MINUS, -n)
+    return letter(Family.G if name == "G" else Family.G_TILDE, n - 1)
+
+
+def generator_of(code: int) -> Expression:
+    family, level = family_of(code), level_of(code)
+    return Expression("operator", (("G", "W", "W", "Gt")[family], -level if family == Family.W_MINUS else level + 1))

@@ -1,0 +1,102 @@
+"""Linear combinations of words with exact coefficients, kept in PBW order or left as written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from ..pacing import check_budget
+from ..scalars.field import Element
+from ..scalars.point import Point
+from ..syntax.expression import Expression
+from ..syntax.folding import Folder
+from ..syntax.operators import charge_in_generators
+from .letters import FAMILY_SHIFT, letter_of
+from .notation import s
+from .straightening import Straightener, count_g, weight
+
+# Generators are ints. Any other letter obeys no rule, and nothing moves past it.
+Vector = dict[tuple[Any, ...], Element]
+
+
+def combined(terms: Iterable[tuple[tuple[Any, ...], Element]]) -> Vector:
+    total: Vector = {}
+    for word, c in terms:
+        total[word] = total[word] + c if word in total else c
+    return {word: c for word, c in total.items() if c}
+
+
+def is_zero(vector: Vector) -> bool:
+    return all(c.is_zero() for c in vector.values())
+
+
+class Words:
+    """With `ordered`, the point must have ρ, p and d all nonzero, for the rules divide by them."""
+
+    def __init__(self, point: Point, ordered: bool) -> None:
+        self.point, self.ordered = point, ordered
+        self.one: Vector = {(): point.field.one}
+        self._straightener = Straightener()
+        self._products: dict[Any, Vector] = {}
+        self._coefficients: dict[Any, Element] = {}
+
+    def add(self, a: Vector, b: Vector) -> Vector:
+        return combined((*a.items(), *b.items()))
+
+    def scale(self, factor: Element, a: Vector) -> Vector:
+        return {word: factor * c for word, c in a.items()} if factor else {}
+
+    def multiply(self, a: Vector, b: Vector) -> Vector:
+        terms = []
+        for left, x in a.items():
+            check_budget()
+            for right, y in b.items():
+                if self.ordered and left and right and type(left[-1]) is int and type(right[0]) is int:
+                    xy = x * y
+                    terms += [(word, xy * c) for word, c in self._product(left, right).items()]
+                else:
+                    terms.append((left + right, x * y))
+        return combined(terms)
+
+    def _product(self, left: tuple[Any, ...], right: tuple[Any, ...]) -> Vector:
+        if (left, right) not in self._products:
+            start = max((k + 1 for k, code in enumerate(left) if type(code) is not int), default=0)
+            stop = next((k for k, code in enumerate(right) if type(code) is not int), len(right))
+            middle = self._straightened(left[start:], right[:stop])
+            self._products[left, right] = {left[:start] + word + right[stop:]: c for word, c in middle.items()}
+        return self._products[left, right]
+
+    def _straightened(self, left: tuple[int, ...], right: tuple[int, ...]) -> Vector:
+        if left[-1] >> FAMILY_SHIFT <= right[0] >> FAMILY_SHIFT:
+            return {tuple(sorted(left + right)): self.point.field.one}
+        shift, terms = self._straightener.product(left, right)
+        length, gs = len(left + right), count_g(left + right)
+        result = {}
+        for word, polynomial in terms.items():
+            lost_g = gs - count_g(word)
+            key = (tuple(polynomial.coeffs()), shift, length - len(word) - lost_g, lost_g)
+            if key not in self._coefficients:
+                self._coefficients[key] = self._in_q(key[0]) * self.point.exact(weight(*key[2:]) / s ** (2 * shift))
+            result[word] = self._coefficients[key]
+        return result
+
+    def _in_q(self, coefficients: tuple[Any, ...]) -> Element:
+        """Horner's rule on numerator and denominator apart, which needs one gcd in all."""
+        q, field = self.point.exact(s**2), self.point.field
+        top, bottom = field.zero.numerator, field.unit
+        for c in reversed(coefficients):
+            bottom *= q.denominator
+            top = field.reduced(top * q.numerator) + c * bottom
+        return field.quotient(top, bottom)
+
+    def generator(self, node: Expression) -> Vector:
+        return {(letter_of(node),): self.point.field.one}
+
+    def expander(self, named: Callable[[Expression], Vector]) -> Folder[Vector]:
+        """Evaluates expressions; `named` gives every operator but the charges."""
+
+        def operator(node: Expression) -> Vector:
+            return folder(charge_in_generators(node._label[1])) if node._label[0] == "I" else named(node)
+
+        folder: Folder[Vector] = Folder(self, self.one, self.point.exact, operator)
+        return folder

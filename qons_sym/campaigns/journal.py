@@ -1,0 +1,80 @@
+"""A campaign's file of one JSON line a point, which survives a kill at any moment."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import BinaryIO
+
+from ..errors import InputError, ParseError
+from ..formats.files import PathLike, failure
+from ..formats.json_codec import from_json, to_json
+from ..results.sweeps import SweepPoint
+
+_LINE_START = b'{"schema": '
+
+
+def _lock(file: BinaryIO) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError("Another sweep is writing to this file.") from None
+        except OSError:  # Some network file systems have no locks.
+            pass
+
+
+class Journal:
+    """Nothing is written, or cut, until the first `append`."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._path = path
+        try:
+            if os.path.exists(path) and not os.path.isfile(path):
+                raise InputError(f"Cannot resume from {os.fspath(path)!r}: it is not an ordinary file.")
+            self._file = open(path, "a+b")  # noqa: SIM115 - closed by `close`.
+        except OSError as error:
+            raise failure("write", path, error) from None
+        self._whole = 0
+
+    def points(self) -> list[SweepPoint]:
+        """What earlier runs finished. A last line without its end was cut short, and is done again."""
+        _lock(self._file)
+        self._file.seek(0)
+        *lines, partial = self._file.read().split(b"\n")
+        self._whole = sum(len(line) + 1 for line in lines)
+        points = []
+        for number, line in enumerate(lines, 1):
+            if not line.strip():
+                continue
+            try:
+                point = from_json(line.decode("utf-8-sig", "replace"))
+            except ParseError:
+                raise self._foreign(number) from None
+            if not isinstance(point, SweepPoint):
+                raise self._foreign(number)
+            points.append(point)
+        if not _LINE_START.startswith(partial[: len(_LINE_START)]):
+            raise self._foreign(len(lines) + 1)
+        return points
+
+    def _foreign(self, line: int) -> ParseError:
+        return ParseError(
+            f"Line {line} of {os.fspath(self._path)!r} is not a point of a sweep; choose another output file."
+        )
+
+    def append(self, point: SweepPoint) -> None:
+        line = to_json(point, indent=None).encode()
+        try:
+            self._file.truncate(self._whole)
+            self._file.write(line)
+            self._file.flush()
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise failure("write", self._path, error) from None
+        self._whole += len(line)
+
+    def close(self) -> None:
+        self._file.close()

@@ -1,0 +1,96 @@
+"""The paper's relations, each written once. Names start with the paper's equation labels.
+
+>>> relations(levels=0)["G1: G[1]"]
+G[1] = qcomm(W[1], W[0])
+"""
+
+from __future__ import annotations
+
+import itertools
+
+from .algebra.letters import Family, generator_of, letter
+from .algebra.notation import p, rho, s
+from .bounds import checked_sites, require, whole_number
+from .chain.coefficients import energy_from_charges, linear_relation, transfer_from_charges
+from .syntax.expression import ZERO, Expression, Identity
+from .syntax.operators import G, Gt, H, I, W, comm, qcomm, t
+
+__all__ = [
+    "charge_expansions",
+    "commutation_relations",
+    "defining_relations",
+    "dolan_grady",
+    "first_g_relations",
+    "linear_relations",
+    "relations",
+]
+
+
+def dolan_grady(a: Expression, b: Expression) -> Identity:
+    """[a, [a, [a, b]_q]_{1/q}] = ρ [a, b], the relation (Talg)."""
+    return Identity(comm(a, qcomm(a, qcomm(a, b), 1 / s)), rho * comm(a, b))
+
+
+def first_g_relations() -> dict[str, Identity]:
+    """(G1), which holds on every chain but not in the abstract algebra."""
+    return {"G1: G[1]": Identity(G(1), qcomm(W(1), W(0))), "G1: Gt[1]": Identity(Gt(1), qcomm(W(0), W(1)))}
+
+
+def _named(label: str, identities: list[Identity]) -> dict[str, Identity]:
+    return {f"{label}: {identity.lhs}": identity for identity in identities}
+
+
+def defining_relations(levels: int) -> dict[str, Identity]:
+    """Every line of (qOns), for k and l from 0 to `levels`."""
+    lines = []
+    for k in range(levels + 1):
+        difference = (Gt(k + 1) - G(k + 1)) / p
+        lowered, raised = rho * W(-k - 1) - rho * W(k + 1), rho * W(k + 2) - rho * W(-k)
+        lines += [
+            Identity(comm(W(0), W(k + 1)), difference),
+            Identity(comm(W(-k), W(1)), difference),
+            Identity(qcomm(W(0), G(k + 1)), lowered),
+            Identity(qcomm(Gt(k + 1), W(0)), lowered),
+            Identity(qcomm(G(k + 1), W(1)), raised),
+            Identity(qcomm(W(1), Gt(k + 1)), raised),
+        ]
+        if k:
+            lines += [Identity(comm(W(0), W(-k)), ZERO), Identity(comm(W(1), W(k + 1)), ZERO)]
+    # The last three lines are trivial at k = l, and antisymmetric in k and l.
+    for m, n in itertools.combinations(range(1, levels + 2), 2):
+        sides = (comm(G(m), G(n)), comm(Gt(m), Gt(n)), comm(Gt(m), G(n)) + comm(G(m), Gt(n)))
+        lines += [Identity(side, ZERO) for side in sides]
+    return _named("qOns", lines)
+
+
+def commutation_relations(levels: int) -> dict[str, Identity]:
+    """(commut): the charges I_{2l+1}, for l from 0 to `levels`, commute with each other and with H."""
+    charges = [I(2 * level + 1) for level in range(levels + 1)]
+    pairs = [*itertools.combinations(charges, 2), *((H, charge) for charge in charges)]
+    return _named("commut", [Identity(comm(a, b), ZERO) for a, b in pairs])
+
+
+def linear_relations(sites: int) -> dict[str, Identity]:
+    """The four lines of (c4), which hold at this number of sites alone."""
+    order = (Family.W_MINUS, Family.W_PLUS, Family.G, Family.G_TILDE)
+    return {f"c4: {generator_of(letter(f, sites))}": Identity(linear_relation(f, sites), ZERO) for f in order}
+
+
+def charge_expansions(sites: int) -> dict[str, Identity]:
+    """(tfin) and (E): Sklyanin's t(u), and H from Pauli matrices, as combinations of the charges."""
+    return {
+        "tfin: t(u) from the charges": Identity(t(), transfer_from_charges(sites)),
+        "E: H from the charges": Identity(H, energy_from_charges(sites)),
+    }
+
+
+def relations(sites: int | None = None, levels: int = 2) -> dict[str, Identity]:
+    """The relations that hold on every chain and, given `sites`, those that hold at that N."""
+    levels = whole_number(levels, "The number of levels")
+    require("verify_levels", levels)
+    found = {"Talg: W[0], W[1]": dolan_grady(W(0), W(1)), "Talg: W[1], W[0]": dolan_grady(W(1), W(0))}
+    found |= first_g_relations() | defining_relations(levels) | commutation_relations(levels)
+    found |= _named("inv", [Identity(comm(t("u"), t("v")), ZERO)])
+    if sites is not None and checked_sites(sites):
+        found |= linear_relations(sites) | charge_expansions(sites)
+    return found

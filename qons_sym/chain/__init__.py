@@ -1,0 +1,1 @@
+"""The spin chain: parameters, the site step, and matrices over any scalars."""

@@ -1,0 +1,154 @@
+"""The parameters of a chain."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+from ..errors import InputError, ParameterError
+from ..results.base import Named
+from ..scalars.assignments import as_pairs, read_values
+from ..scalars.display import readable
+from ..scalars.point import Point
+from ..syntax.coercion import to_expression
+from ..syntax.expression import IMAGINARY_UNIT, Expression, call, is_scalar, symbol, symbols_in
+from ..syntax.names import ALGEBRAIC, FIELDS, KNOWN, NEPOMECHIE, SETTABLE, canonical_key
+from .definitions import exp, resolve
+
+_NEVER_OWN = frozenset((*ALGEBRAIC, *FIELDS, "q", "rho", "Delta", "energy_scale"))
+
+
+def _nepomechie_fields(given: dict[str, Expression]) -> dict[str, Expression]:
+    if missing := [name for name in NEPOMECHIE if name not in given]:
+        raise ParameterError(f"Nepomechie's parameters come as a set, and this one lacks {', '.join(missing)}.")
+    eta = given["eta"]
+    fields = {"s": exp(eta), "energy_scale": to_expression(1) / 2}
+    for site, side, sign in (("1", "m", 1), ("N", "p", -1)):
+        xi, theta = given[f"xi_{side}"], given[f"theta_{side}"]
+        size = sign * call("sinh", eta) / call("sinh", xi)
+        fields[f"hx_{site}"] = 2 * size * given[f"kappa_{side}"] * call("cosh", theta)
+        fields[f"hy_{site}"] = 2 * size * given[f"kappa_{side}"] * IMAGINARY_UNIT * call("sinh", theta)
+        fields[f"hz_{site}"] = size * call("cosh", xi)
+    rest = {name: value for name, value in given.items() if name not in NEPOMECHIE}
+    if clash := sorted(set(rest) & set(fields)):
+        raise ParameterError(f"{clash[0]} conflicts with Nepomechie's parameters, which already fix it.")
+    return fields | rest
+
+
+class Parameters:
+    """Values for some or all parameters; the others stay symbols.
+
+    A value is text, a Python, mpmath or SymPy number, or an expression in other parameters. Decimals and floats
+    are exact: 0.1 is 1/10. `symbols` names any symbols of your own that are given values or appear in text.
+
+    >>> Parameters(s="3/2", k_m="1/k_p")
+    Parameters(s='3/2', k_m='1/k_p')
+    >>> Parameters(q=4).value("Delta")
+    5/4
+    """
+
+    __slots__ = ("_definitions", "_given", "_own")
+
+    def __init__(
+        self,
+        values: Mapping[Any, Any] | Iterable[tuple[Any, Any]] = (),
+        /,
+        *,
+        symbols: Iterable[Any] = (),
+        **named: Any,
+    ) -> None:
+        own = {canonical_key(str(name)) for name in ([symbols] if isinstance(symbols, str) else symbols)}
+        allowed = {*SETTABLE, *NEPOMECHIE, *own} - {"rho"}
+        self._given = given = read_values([*as_pairs(values), *named.items()], allowed, own)
+        self._own = frozenset(own | (symbols_in(*given.values()) - KNOWN)) - _NEVER_OWN
+        plain = {name: value for name, value in given.items() if name in self._own}
+        given = {name: value for name, value in given.items() if name not in plain}
+        is_nepomechie = any(name in given for name in set(NEPOMECHIE) - set(ALGEBRAIC))
+        self._definitions = resolve(_nepomechie_fields(given) if is_nepomechie else given, plain)
+
+    @classmethod
+    def from_angles(
+        cls,
+        *,
+        alpha: Any = None,
+        phi: Any = None,
+        theta: Any = None,
+        theta_t: Any = None,
+        alpha_t: Any = None,
+        kappa: Any = None,
+        **others: Any,
+    ) -> Parameters:
+        """The paper's parametrisation (param); complex conjugates follow."""
+        return cls(alpha=alpha, phi=phi, theta=theta, theta_t=theta_t, alpha_t=alpha_t, kappa=kappa, **others)
+
+    @classmethod
+    def from_fields(
+        cls, Delta: Any, left: Sequence[Any] = (0, 0, 0), right: Sequence[Any] = (0, 0, 0), energy_scale: Any = None
+    ) -> Parameters:
+        """H = Σ(σˣσˣ + σʸσʸ + Δσᶻσᶻ) + left·σ₁ + right·σ_N, in Pauli matrices, times `energy_scale`."""
+        for field in (left, right):
+            if isinstance(field, str) or not hasattr(field, "__len__") or len(field) != 3:
+                raise ParameterError(f"A boundary field has three components (hx, hy, hz), not {field!r}.")
+        return cls(zip(FIELDS, (*left, *right), strict=True), Delta=Delta, energy_scale=energy_scale)
+
+    @classmethod
+    def from_nepomechie(
+        cls, *, eta: Any, xi_m: Any, xi_p: Any, kappa_m: Any, kappa_p: Any, theta_m: Any, theta_p: Any
+    ) -> Parameters:
+        """Nepomechie's η, ξ±, κ± and θ±, with the overall factor ½ of his H. His κ± are not the paper's."""
+        return cls(zip(NEPOMECHIE, (eta, xi_m, xi_p, kappa_m, kappa_p, theta_m, theta_p), strict=True))
+
+    @property
+    def given(self) -> Mapping[str, Expression]:
+        """The values as they were given."""
+        return MappingProxyType(self._given)
+
+    def updated(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Parameters:
+        """A copy with more values, or other values."""
+        changes = {canonical_key(str(name)): value for name, value in (dict(values or {}) | named).items()}
+        return Parameters(self._given | changes, symbols=self._own)
+
+    def value(self, expression: Any) -> Any:
+        """A parameter, or any scalar expression, at these values, as an exact SymPy object."""
+        node = to_expression(expression)
+        if not is_scalar(node):
+            raise InputError(f"{node} is an operator; evaluate it on a Chain.")
+        return readable(self._point(node).exact(node)).to_sympy()
+
+    def _defining(self, definitions: Mapping[str, Expression]) -> Parameters:
+        """A copy with more definitions, from which no conjugates or other consequences are drawn."""
+        extended = copy.copy(self)
+        extended._definitions = self._definitions | dict(definitions)
+        return extended
+
+    def _point(self, *uses: Expression) -> Point:
+        return Point(self._definitions, uses)
+
+    def _is_free(self, name: str) -> bool:
+        return name not in self._definitions
+
+    def _texts(self) -> Named[str]:
+        return Named({name: str(value) for name, value in self._given.items()})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Parameters) and self._definitions == other._definitions
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._definitions.items()))
+
+    def __repr__(self) -> str:
+        return f"Parameters({', '.join(f'{name}={text!r}' for name, text in self._texts().items())})"
+
+    def _repr_latex_(self) -> str:
+        from ..syntax.latex import expression_latex
+
+        pairs = [f"{expression_latex(symbol(n))} = {expression_latex(v)}" for n, v in self._given.items()]
+        return "$" + (r",\quad ".join(pairs) or r"\text{every parameter is a symbol}") + "$"
+
+
+def as_parameters(values: Any, symbols: Iterable[str] = ()) -> Parameters:
+    if isinstance(values, Parameters):
+        return values
+    return Parameters(() if values is None else values, symbols=symbols)

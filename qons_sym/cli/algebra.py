@@ -1,0 +1,96 @@
+"""Commands that give exact objects."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from .shared import (
+    SOURCES,
+    TAKES_EXPRESSIONS,
+    Request,
+    accuracy_options,
+    basis_option,
+    no_stray_options,
+    operator_option,
+    reporting,
+    timeout_option,
+)
+
+
+@click.command(context_settings=TAKES_EXPRESSIONS)
+@click.argument("expression")
+@basis_option
+@click.option("--entry", nargs=2, type=int, metavar="ROW COLUMN", help="One exact entry, from 0; works at large N.")
+@accuracy_options
+@reporting()
+def matrix(
+    request: Request, expression: str, basis: str, entry: tuple[int, int] | None, digits: int | None, exact: bool
+) -> Any:
+    """The matrix of an expression in W, G, Gt, I, H and t(u)."""
+    no_stray_options([expression])
+    operator = request.chain(expression).operator(expression)
+    if entry is None:
+        return operator.matrix(basis, digits=digits, exact=exact)
+    if basis != "spin" or digits is not None:
+        raise InputError("--entry gives an exact entry in the spin basis, so it takes neither --basis nor --digits.")
+    return operator.entry(*entry)
+
+
+@click.command()
+@click.argument("kind", default="c4")
+@click.option("--level", type=int, help="Only the blocks of this level l.")
+@click.option("--n", type=int, help="Only the blocks that act on this n.")
+@accuracy_options
+@reporting((*SOURCES, "csv"))
+def coefficients(request: Request, kind: str, **options: Any) -> Any:
+    """Named coefficients of the paper's formulas.
+
+    \b
+    KIND is one of:
+      c4          C[-n], omega[0], eps_p, eps_m of the linear relations (default)
+      tfin        F[0], F[2l+1] of the transfer matrix
+      E           E[0], E[2l+1], with H = E[0] + sum of E[2l+1]*I[2l+1]
+      blocks      a, b, c, d, h[l,n] of Appendix A
+      dual        the same in the basis phi
+      Xn          A, B, C[l,n] of the charges in the basis psi
+      Xprimes     the same in the basis phi
+      bases       the vectors psi, phi, psi_t, phi_t, as columns
+      functional  the functional basis F
+      recf        the components f[n,j] of an eigenvector, as functions of Lambda
+    """
+    return request.chain().coefficients(kind, **options)
+
+
+@click.command()
+@operator_option("I1")
+@accuracy_options
+@reporting()
+def charpoly(request: Request, operator: str, **options: Any) -> Any:
+    """The characteristic polynomial det(Lambda - operator)."""
+    return request.chain(operator).characteristic_polynomial(operator, **options)
+
+
+@click.command()
+@accuracy_options
+@reporting(SOURCES)
+def sectors(request: Request, **options: Any) -> Any:
+    """The invariant subspaces under --relation, and their polynomials."""
+    return request.chain().sectors(**options)
+
+
+@click.command(context_settings=TAKES_EXPRESSIONS)
+@click.argument("expression")
+@timeout_option(300)
+@reporting(SOURCES, sites=None, relation=False)
+def reduce(request: Request, expression: str, timeout: float) -> Any:
+    """The PBW normal form in the abstract algebra, with general rho."""
+    from ..algebra.elements import reduce
+
+    no_stray_options([expression])
+    return reduce(expression, request.pairs, timeout=timeout)
+
+
+COMMANDS = (matrix, coefficients, charpoly, sectors, reduce)

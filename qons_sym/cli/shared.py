@@ -1,0 +1,219 @@
+"""The options that commands share, and the way every command reports."""
+
+from __future__ import annotations
+
+import functools
+import re
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..bounds import checked_sites, limits
+from ..errors import InputError
+from ..formats.names import FORMATS, format_for
+from ..pacing import heartbeat
+
+if TYPE_CHECKING:
+    from ..chain.parameters import Parameters
+    from ..model.chain import Chain
+
+HOLDS, FAILS, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+Decorator = Callable[[Any], Any]
+
+digits_option = click.option("--digits", type=int, default=30, show_default=True, help="Significant digits to prove.")
+workers_option = click.option("--workers", type=int, help="Processes to use.  [default: all cores]")
+plot_option = click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .pdf or .svg.")
+basis_option = click.option("--basis", type=click.Choice(["spin", "psi", "phi"]), default="spin", show_default=True)
+# An expression may start with a minus sign.
+TAKES_EXPRESSIONS = {"ignore_unknown_options": True}
+
+
+def operator_option(default: str) -> Decorator:
+    return click.option("--operator", default=default, show_default=True, help="H, I1, I3, t(2), or any expression.")
+
+
+def timeout_option(default: float | None) -> Decorator:
+    return click.option("--timeout", type=float, default=default, show_default=True, help="Seconds before undecided.")
+
+
+def accuracy_options(command: Any) -> Any:
+    command = click.option("--exact", is_flag=True, help="Stay exact even where the angles give exponentials.")(command)
+    return click.option("--digits", type=int, help="Certified decimals instead of exact values.")(command)
+
+
+def assignment(text: str, option: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise InputError(f"{option} takes NAME=VALUE, not {text!r}.")
+    return name.strip(), value
+
+
+def _whole(text: str, what: str) -> int:
+    if not re.fullmatch(r"[+-]?[0-9]{1,18}", text.strip()):
+        raise InputError(f"{what} must be a whole number, not {text!r}.")
+    return int(text)
+
+
+def no_stray_options(texts: Iterable[str]) -> None:
+    for text in texts:
+        if re.match(r"--[a-z]", text):
+            raise InputError(f"No such option: {text}; see --help.")
+
+
+@dataclass
+class Request:
+    """The shared options, merged with any parameter files."""
+
+    options: dict[str, str] = field(default_factory=dict)
+    pairs: list[tuple[str, str]] = field(default_factory=list)
+    symbols: tuple[str, ...] = ()
+    format: str = "text"
+    output: str | None = None
+
+    def read(self, files: Iterable[str]) -> None:
+        for path in files:
+            from ..formats.files import read_text
+            from ..formats.parameter_files import OPTIONS, parse_parameters
+
+            for name, value in parse_parameters(read_text(path)):
+                if name not in OPTIONS:
+                    self.pairs.append((name, value))
+                elif name == "sites":  # A file's N is a default, so that one file serves every N.
+                    self.options.setdefault(name, value)
+                elif self.options.setdefault(name, value) != value:
+                    raise InputError(f"{name} is given twice with different values.")
+
+    def sites(self) -> int:
+        if "sites" not in self.options:
+            raise InputError("Give the number of sites with --sites N.")
+        return checked_sites(_whole(self.options["sites"], "The number of sites"))
+
+    def sites_or_all(self) -> int | str:
+        if "relation" in self.options:
+            raise InputError("This command takes no relation.")
+        return "all" if self.options.get("sites", "all") == "all" else self.sites()
+
+    def parameters(self, *expressions: Any) -> Parameters:
+        """Names of the user's own in `expressions` may be given values."""
+        from ..chain.parameters import Parameters
+        from ..syntax.expression import symbols_in
+        from ..syntax.names import KNOWN, canonical_key
+
+        used, given = symbols_in(*expressions), {canonical_key(name) for name, _ in self.pairs}
+        own = (used - KNOWN) & given | ({"x"} & used if "eps_p" in given else set())
+        return Parameters(self.pairs, symbols={*self.symbols, *own})
+
+    def chain(self, *texts: str) -> Chain:
+        from ..model.chain import Chain
+        from ..syntax.parsing import parse
+
+        cut = _whole(self.options["p"], "p") if "p" in self.options else None
+        return Chain(self.sites(), self.parameters(*map(parse, texts)), relation=self.options.get("relation"), p=cut)
+
+    def report(self, result: Any) -> None:
+        from ..formats.export import export
+        from ..formats.files import write_whole
+
+        content = export(result, self.format)
+        if self.output:
+            write_whole(self.output, content)
+        else:
+            click.echo(content, nl=False)
+
+
+def prepare_plot(path: str | None) -> Callable[[str, Any], None]:
+    """Check now that a plot can be made; the function returned makes it, given a name in `plots` and a result."""
+    if path is None:
+        return lambda name, result: None
+    from .. import plots
+    from ..formats.files import require_writable, write_whole
+
+    ending = path.rpartition(".")[2].lower()
+    if ending not in ("png", "pdf", "svg"):
+        raise InputError(f"A plot's file must end in .png, .pdf or .svg, unlike {path!r}.")
+    require_writable(path)
+    plots._new_axes("", "", "")
+    return lambda name, result: write_whole(path, plots._rendered(getattr(plots, name)(result), ending))
+
+
+def _status(result: Any) -> int:
+    if hasattr(result, "verdict"):
+        return {"proved": HOLDS, "refuted": FAILS, "undecided": UNDECIDED}[result.verdict]
+    return HOLDS if getattr(result, "agrees", True) else FAILS
+
+
+def _options(sites: str | None, parameters: bool, relation: bool, formats: Iterable[str]) -> list[Decorator]:
+    options = [click.option("--sites", metavar="N", help=sites)] if sites else []
+    if parameters:
+        options += [
+            click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Fix a parameter; repeat it."),
+            click.option("--params", "files", multiple=True, metavar="FILE", help="Parameters in TOML or JSON."),
+            click.option("--symbol", "symbols", multiple=True, metavar="NAME", help="Declare a symbol of your own."),
+        ]
+    if relation:
+        options += [
+            click.option("--relation", type=click.Choice(["r1", "r2"]), help="Fix alpha_t by this relation."),
+            click.option("--p", metavar="P", help="The relation's integer, from 0 to N - 1."),
+        ]
+    return [
+        *options,
+        click.option("--format", type=click.Choice(list(formats)), help="[default: by --output's ending, else text]"),
+        click.option("--output", metavar="FILE", help="Write the result here."),
+        click.option("--limit", "changed_limits", multiple=True, metavar="NAME=VALUE", help="Change a size limit."),
+    ]
+
+
+def reporting(
+    formats: Iterable[str] = FORMATS,
+    *,
+    sites: str | None = "The number of sites.",
+    parameters: bool = True,
+    relation: bool = True,
+) -> Decorator:
+    """Give a command the shared options as a Request. It returns a result to report, or else an exit status."""
+
+    def decorate(body: Callable[..., Any]) -> Any:
+        @functools.wraps(body)
+        def command(format: str | None, output: str | None, changed_limits: tuple[str, ...], **given: Any) -> int:
+            changes = dict(assignment(text, "--limit") for text in changed_limits)
+            with limits(**{name: _whole(value, f"The limit {name}") for name, value in changes.items()}):
+                request = _request(given, format, output, formats)
+                with heartbeat():
+                    result = body(request, **given)
+                if isinstance(result, int):
+                    return result
+                request.report(result)
+                return _status(result)
+
+        for option in reversed(_options(sites, parameters, relation, formats)):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _request(given: dict[str, Any], format: str | None, output: str | None, formats: Iterable[str]) -> Request:
+    """Takes the shared options out of `given`."""
+    from ..formats.files import require_writable
+
+    format = format or format_for(output or "") or "text"
+    if format not in formats:
+        raise InputError(f"This command cannot write {format}; choose --format from {', '.join(formats)}.")
+    if output is not None:
+        require_writable(output)
+    elif format == "npy" and sys.stdout.isatty():
+        raise InputError("The format npy is binary, so give --output FILE.")
+    options = {name: given.pop(name, None) for name in ("sites", "relation", "p")}
+    pairs = [assignment(text, "--set") for text in given.pop("settings", ())]
+    request = Request(
+        {k: v for k, v in options.items() if v is not None}, pairs, given.pop("symbols", ()), format, output
+    )
+    request.read(given.pop("files", ()))
+    return request
+
+
+REPORTS = ("text", "json", "latex")
+SOURCES = (*REPORTS, "mathematica", "maple", "python")

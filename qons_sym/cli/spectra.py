@@ -1,0 +1,124 @@
+"""Commands that give certified numbers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from .shared import (
+    REPORTS,
+    TAKES_EXPRESSIONS,
+    Request,
+    basis_option,
+    digits_option,
+    no_stray_options,
+    operator_option,
+    plot_option,
+    prepare_plot,
+    reporting,
+    workers_option,
+)
+
+tolerance_option = click.option(
+    "--tol", type=float, help="Largest absolute error.  [default: 1e-8 of the largest value]"
+)
+
+
+@click.command()
+@operator_option("H")
+@digits_option
+@click.option(
+    "--method", type=click.Choice(["auto", "quadratic", "matrix", "polynomial"]), default="auto", show_default=True
+)
+@workers_option
+@plot_option
+@reporting()
+def spectrum(request: Request, operator: str, plot: str | None, **options: Any) -> Any:
+    """Every eigenvalue, each with a proven radius."""
+    draw = prepare_plot(plot)
+    result = request.chain(operator).spectrum(operator, **options)
+    draw("plot_spectrum", result)
+    return result
+
+
+@click.command()
+@click.option("--operator", "operators", multiple=True, help="Repeat it.  [default: H and every charge]")
+@click.option("--paper", is_flag=True, help="Use the paper's route: Appendix A, (spectrumI) and (E).")
+@digits_option
+@workers_option
+@reporting()
+def levels(request: Request, operators: tuple[str, ...], paper: bool, digits: int, workers: int | None) -> Any:
+    """Each level's energy, charges or t(u), side by side."""
+    chain = request.chain(*operators)
+    if paper and operators:
+        raise InputError("--paper gives H and the charges, so it takes no --operator.")
+    return chain.paper_levels(digits) if paper else chain.levels(operators or None, digits, workers=workers)
+
+
+@click.command()
+@digits_option
+@basis_option
+@reporting()
+def eigenstates(request: Request, **options: Any) -> Any:
+    """Certified eigenstates, with their energies and charges."""
+    return request.chain().eigenstates(**options)
+
+
+@click.command()
+@click.argument("file", required=False)
+@operator_option("H")
+@tolerance_option
+@click.option("--partial", is_flag=True, help="FILE holds only some of the levels.")
+@click.option("--columns", metavar="ROLES", help="What FILE's columns are: index,re,im, or all, or matrix.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="FILE's decimal mark, if that is ambiguous.")
+@digits_option
+@plot_option
+@reporting((*REPORTS, "csv"))
+def crosscheck(
+    request: Request,
+    file: str | None,
+    operator: str,
+    columns: str | None,
+    decimal: str | None,
+    plot: str | None,
+    **options: Any,
+) -> Any:
+    """Grade floating-point eigenvalues against certified ones.
+
+    FILE holds your eigenvalues or your matrix. Without it, LAPACK and the roots of the polynomial in double
+    precision are graded, and the exit status follows LAPACK.
+    """
+    from ..formats.number_files import read_numbers
+
+    draw, chain = prepare_plot(plot), request.chain(operator)
+    values = None if file is None else read_numbers(file, columns=columns, decimal=decimal)
+    result = chain.crosscheck(values, operator, **options)
+    draw("plot_crosscheck", result)
+    return result
+
+
+@click.command(context_settings=TAKES_EXPRESSIONS)
+@click.argument("polynomial")
+@digits_option
+@reporting(sites=None, parameters=False, relation=False)
+def roots(_: Request, polynomial: str, digits: int) -> Any:
+    """Certified roots of any polynomial in one symbol."""
+    from ..spectrum.certify import roots
+
+    no_stray_options([polynomial])
+    return roots(polynomial, digits)
+
+
+@click.command("appendix-b")
+@click.option("--digits", type=int, default=10, show_default=True, help="Significant digits to prove; at least 10.")
+@reporting((*REPORTS, "csv"), sites=None, parameters=False, relation=False)
+def appendix_b(_: Request, digits: int) -> Any:
+    """Reproduce the seven tables of the paper's Appendix B."""
+    from ..model.appendix_b import appendix_b
+
+    return appendix_b(digits)
+
+
+COMMANDS = (spectrum, levels, eigenstates, crosscheck, roots, appendix_b)

@@ -1,0 +1,1 @@
+"""The floating-point path, and the comparison of any numbers or matrix with certified ones."""

@@ -1,0 +1,89 @@
+"""The usual reasons why someone's numbers or matrix differ from ours."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from .matching import fits
+
+FACTORS = [sign * Fraction(size) for size in ("1", "2", "1/2", "4", "1/4") for sign in (1, -1)]
+
+
+def _shown(value: complex, tolerance: float) -> str:
+    return f"{value.real:.10g}" if abs(value.imag) <= tolerance else f"({value:.10g})"
+
+
+def _affine(factor: Fraction | float, shift: complex, tolerance: float) -> str:
+    scaled = [f"a factor of {factor if isinstance(factor, Fraction) else format(factor, '.10g')}"] * (factor != 1)
+    return " and ".join([*scaled, *[f"a shift of {_shown(shift, tolerance)}"] * (shift != 0)])
+
+
+def _candidates(levels: Any, numbers: Any) -> Iterator[tuple[Fraction | float, complex]]:
+    yield from ((factor, 0) for factor in FACTORS[1:])
+    is_whole = len(numbers) == len(levels)
+    # Any one number fits after a shift, and any two after a shift and a free factor.
+    if len(numbers) > 1:
+        for factor in FACTORS:
+            scaled = float(factor) * levels
+            if is_whole:
+                yield factor, numbers.mean() - scaled.mean()
+            else:
+                yield from ((factor, end(numbers) - end(scaled)) for end in (np.min, np.max))
+    if is_whole and len(numbers) > 2 and levels.std():
+        for free in (sign * float(numbers.std() / levels.std()) for sign in (1, -1)):
+            yield free, numbers.mean() - free * levels.mean()
+
+
+def explain_numbers(levels: Any, numbers: Any, tolerance: float) -> str | None:
+    tolerance = max(tolerance, 1e-15 * float(np.abs(levels).max()), 1e-300)
+    if fits(levels, numbers, tolerance):
+        return None
+    with np.errstate(all="ignore"):
+        for factor, shift in _candidates(levels, numbers):
+            allowed = tolerance * max(1.0, abs(float(factor)))
+            shift = shift if abs(shift) > allowed else 0
+            if factor and (factor, shift) != (1, 0) and fits(float(factor) * levels + shift, numbers, allowed):
+                return f"Your numbers fit the certified ones after {_affine(factor, shift, allowed)}."
+    if fits(levels.conj(), numbers, tolerance):
+        return "Your numbers fit the complex conjugates of the certified ones."
+    return None
+
+
+def _changes(sites: int) -> dict[str, Callable[[Any, Any, Any], tuple[Any, Any, Any]]]:
+    """Each acts on the rows, columns and values of the nonzero entries."""
+    mirrored = np.array([int(f"{k:0{sites}b}"[::-1], 2) for k in range(1 << sites)])
+    flips, top = np.array([k.bit_count() for k in range(1 << sites)]), (1 << sites) - 1
+    return {
+        "site order reversed (site 1 is the leftmost tensor factor)": lambda i, j, x: (mirrored[i], mirrored[j], x),
+        "transposed (sigma+ and sigma- exchanged)": lambda i, j, x: (j, i, x),
+        "spin up is index 1, not 0": lambda i, j, x: (top - i, top - j, x),
+        "sigma+- twice too large in the single spin flips": lambda i, j, x: (i, j, x * (1 + (flips[i ^ j] == 1))),
+        "sigma+- twice too large": lambda i, j, x: (i, j, x * 2.0 ** flips[i ^ j]),
+    }
+
+
+def explain_matrix(ours: Any, theirs: Any, sites: int, tolerance: float) -> list[str]:
+    """The fewest changes of convention that turn our matrix into theirs; none if no combination does."""
+    entries, target = scipy.sparse.coo_array(ours), scipy.sparse.csr_array(theirs)
+    identity, changes = scipy.sparse.identity(len(ours), format="csr"), _changes(sites)
+    found: list[list[str]] = []
+    for names in (chosen for count in range(len(changes)) for chosen in itertools.combinations(changes, count)):
+        if found and len(names) >= min(map(len, found)):
+            break
+        rows, columns, values = entries.row, entries.col, entries.data
+        for name in names:
+            rows, columns, values = changes[name](rows, columns, values)
+        changed = scipy.sparse.csr_array((values, (rows, columns)), shape=ours.shape)
+        for factor in FACTORS:
+            allowed, difference = tolerance * max(1.0, abs(float(factor))), target - float(factor) * changed
+            shift = complex(difference.diagonal().mean())
+            shift = shift if abs(shift) > allowed else 0
+            if abs(difference - shift * identity).max() <= allowed:
+                found.append([*names, *filter(None, [_affine(factor, shift, allowed)])])
+    return min(found, key=len, default=[])

@@ -1,0 +1,25 @@
+"""Eigenvalues in double precision. Nothing here is certified."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..spectrum.diagonalisation import is_hermitian
+
+ROUTES = ("lapack", "polynomial")
+
+
+def lapack_eigenvalues(array: Any) -> Any:
+    return np.sort_complex(np.linalg.eigvalsh(array) if is_hermitian(array) else np.linalg.eigvals(array))
+
+
+def polynomial_eigenvalues(lapack: Any) -> Any | None:
+    """The paper's route, numpy.roots(numpy.poly(matrix)); None if the coefficients overflow.
+
+    numpy.poly multiplies out LAPACK's eigenvalues, so the coefficients are about as good as doubles can hold.
+    """
+    with np.errstate(all="ignore"):
+        coefficients = np.poly(lapack)
+        return np.sort_complex(np.roots(coefficients)) if np.isfinite(coefficients).all() else None

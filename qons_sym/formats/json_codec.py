@@ -1,0 +1,148 @@
+"""Results to and from JSON, schema 1. A result's fields are its keys."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import re
+import types
+import typing
+from functools import cache
+from typing import Any
+
+from .._version import __version__
+from ..algebra.elements import NormalForm
+from ..errors import ParseError
+from ..results import algebraic, comparisons, solution, spectra, sweeps, verdicts
+from ..results.base import Named, Result
+from ..results.spectra import Eigenvalue
+from ..scalars.enclosure import Enclosure
+from ..scalars.value import Value
+from ..syntax.expression import FUNCTIONS
+from ..syntax.names import KNOWN
+from .files import PathLike, read_text
+
+SCHEMA = 1
+KINDS: dict[str, type[Result]] = {
+    "matrix": algebraic.Matrix,
+    "entry": algebraic.Entry,
+    "coefficients": algebraic.Coefficients,
+    "charpoly": algebraic.CharacteristicPolynomial,
+    "spectrum": spectra.Spectrum,
+    "levels": spectra.Levels,
+    "eigenstates": spectra.Eigenstates,
+    "sectors": solution.Sectors,
+    "appendix-b": solution.Reproduction,
+    "prove": verdicts.Verdict,
+    "verify": verdicts.Verification,
+    "discover": verdicts.Relations,
+    "reduce": NormalForm,
+    "crosscheck": comparisons.CrossCheck,
+    "matrix-check": comparisons.MatrixCheck,
+    "sweep-point": sweeps.SweepPoint,
+    "sweep": sweeps.SweepSummary,
+}
+
+_NAME = re.compile(r"\b[A-Za-z]\w*")
+_SYMPY_READS = (KNOWN - {"Lambda"}) | {*FUNCTIONS, "sqrt", "I", "pi", *"abcdefghjklmnopqrstuvwxyz"}
+_DECIMAL = r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,7})?"
+_CENTRE = re.compile(rf"({_DECIMAL})(?: ([+-]) ({_DECIMAL})\*I)?")
+
+_hints: Any = cache(typing.get_type_hints)
+
+
+def _options(hint: Any) -> tuple[Any, ...]:
+    return typing.get_args(hint) if typing.get_origin(hint) in (types.UnionType, typing.Union) else (hint,)
+
+
+def _exact_text(value: Value) -> str:
+    """Names such as Lambda, E or gamma mean something else to SymPy unless marked as symbols."""
+    text = value.text
+    if set(_NAME.findall(text)) <= _SYMPY_READS:
+        return text
+    return _NAME.sub(lambda name: name[0] if name[0] in _SYMPY_READS else f"Symbol('{name[0]}')", text)
+
+
+def _encoded(value: Any, hint: Any, radii: list[str]) -> Any:
+    options = _options(hint)
+    if isinstance(value, Value):
+        return _exact_text(value)
+    if isinstance(value, Enclosure):
+        if Value in options:  # A place that may hold an exact value holds a string either way.
+            radii.append(value.decimals[2])
+            return value.text
+        record: dict[str, Any] = dict(zip(("re", "im", "radius"), value.decimals, strict=True))
+        if isinstance(value, Eigenvalue):
+            record |= {"multiplicity": value.multiplicity} | ({"sector": value.sector} if value.sector else {})
+        return record
+    if isinstance(value, Named):
+        return {name: _encoded(item, typing.get_args(hint)[0], radii) for name, item in value.items()}
+    if isinstance(value, tuple):
+        inner = next(typing.get_args(x)[0] for x in options if typing.get_origin(x) is tuple)
+        return [_encoded(item, inner, radii) for item in value]
+    if dataclasses.is_dataclass(value):
+        fields = ((f, getattr(value, f.name)) for f in dataclasses.fields(value))
+        hints = _hints(type(value))
+        return {
+            f.name: _encoded(item, hints[f.name], radii)
+            for f, item in fields
+            if item is not None or f.default is not None
+        }
+    return value
+
+
+def to_json(result: Result, indent: int | None = 1) -> str:
+    radii: list[str] = []
+    kind = next(name for name, cls in KINDS.items() if type(result) is cls)
+    record = {"schema": SCHEMA, "version": __version__, "kind": kind} | _encoded(result, type(result), radii)
+    return json.dumps(record | ({"radii": radii} if radii else {}), indent=indent, allow_nan=False) + "\n"
+
+
+def _enclosure(cls: Any, *texts: str, **more: Any) -> Any:
+    if not all(re.fullmatch(_DECIMAL, text) and len(text.partition("e")[2]) < 8 for text in texts):
+        raise ValueError(f"{texts} are not decimals")
+    return cls(*texts, **more)
+
+
+def _decoded(data: Any, hint: Any, radii: list[str] | None) -> Any:
+    options = _options(hint)
+    if isinstance(data, list):
+        inner = next(typing.get_args(x)[0] for x in options if typing.get_origin(x) is tuple)
+        return tuple(_decoded(item, inner, radii) for item in data)
+    if isinstance(data, str) and Value in options:
+        if radii is None or Enclosure not in options:
+            return Value(re.sub(r"Symbol\('(\w+)'\)", r"\1", data))
+        real, sign, imaginary = _CENTRE.fullmatch(data).groups()  # type: ignore[union-attr]
+        return _enclosure(Enclosure, real, f"{sign}{imaginary}".lstrip("+") if sign else "0", radii.pop())
+    if not isinstance(data, dict):
+        if type(data) not in options and not (type(data) is int and float in options):
+            raise TypeError(f"{data!r} has the wrong type")
+        return data
+    cls = options[0]
+    if typing.get_origin(cls) is Named:
+        return Named({name: _decoded(item, typing.get_args(cls)[0], radii) for name, item in data.items()})
+    if issubclass(cls, Enclosure):
+        more = {key: data[key] for key in ("multiplicity", "sector") if key in data and cls is Eigenvalue}
+        return _enclosure(cls, data["re"], data["im"], data["radius"], **more)
+    hints = _hints(cls)
+    return cls(
+        **{f.name: _decoded(data[f.name], hints[f.name], radii) for f in dataclasses.fields(cls) if f.name in data}
+    )
+
+
+def from_json(text: str) -> Any:
+    try:
+        record = json.loads(text)
+        schema = record["schema"]
+        if schema == SCHEMA:
+            return _decoded(record, KINDS[record["kind"]], record["radii"][::-1] if "radii" in record else None)
+    except (ValueError, LookupError, TypeError, AttributeError, StopIteration, RuntimeError) as error:
+        raise ParseError(
+            f"This is not a result saved by qons-sym, or it is damaged ({type(error).__name__}: {error})."
+        ) from None
+    raise ParseError(f"This result has schema {schema!r}, and this version reads schema {SCHEMA}; upgrade qons-sym.")
+
+
+def load(path: PathLike) -> Any:
+    """The result that `save` or `--format json` wrote. Nothing in the file is evaluated."""
+    return from_json(read_text(path))

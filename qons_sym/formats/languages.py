@@ -1,0 +1,103 @@
+"""Values as source for Mathematica, Maple and Python, through SymPy's printers."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import sympy
+from sympy.printing.maple import MapleCodePrinter
+from sympy.printing.mathematica import MCodePrinter
+from sympy.printing.str import StrPrinter
+
+from ..syntax.names import KNOWN
+from ..syntax.printing import joined_sum
+
+Values = dict[str | None, Any]  # SymPy scalars and matrices; a lone value has no name.
+
+
+def _is_harmless(name: str) -> bool:
+    return name in KNOWN or bool(re.fullmatch(r"[a-z][0-9]*", name))
+
+
+def _underscored(name: str) -> str:
+    """Any other name may be taken (D, gamma, lambda), so it gets a prefix."""
+    return name if _is_harmless(name) else f"sym_{name}"
+
+
+def _camel_case(name: str) -> str:
+    """An underscore makes a pattern in Mathematica, and its own names start with a capital."""
+    if not _is_harmless(name):
+        return "sym" + name.replace("_", "$")
+    first, *rest = name.split("_")
+    return first[0].lower() + first[1:] + "".join(part.capitalize() for part in rest)
+
+
+def _renamed(values: Values, rename: Callable[[str], str]) -> Values:
+    symbols = set().union(*(value.free_symbols for value in values.values()))
+    changes = {x: sympy.Symbol(rename(x.name)) for x in symbols if rename(x.name) != x.name}
+    return {name: value.xreplace(changes) for name, value in values.items()}
+
+
+def _written(value: Any, printer: Any, brackets: str, wrapper: str) -> str:
+    def listed(items: Iterable[str], separator: str) -> str:
+        return brackets[0] + separator.join(items) + brackets[1]
+
+    if not value.is_Matrix:
+        return str(printer._print(value))
+    return wrapper.format(listed((listed(map(printer._print, row), ", ") for row in value.tolist()), ",\n "))
+
+
+def _entries(values: Values, write: Callable[[Any], str], separator: str, wrapper: str) -> str:
+    if None in values:
+        return write(values[None])
+    return wrapper.format(",\n".join(f"{json.dumps(name)}{separator}{write(value)}" for name, value in values.items()))
+
+
+def mathematica(values: Values, comment: str) -> str:
+    """One expression, for Get: the value itself, or an Association of named ones."""
+    printer = MCodePrinter({"order": "none"})
+    body = _entries(_renamed(values, _camel_case), lambda x: _written(x, printer, "{}", "{}"), " -> ", "<|\n{}\n|>")
+    return f"(* {comment} *)\n{body}\n"
+
+
+class _MaplePrinter(MapleCodePrinter):  # type: ignore[misc]
+    def _print_Float(self, expr: Any) -> str:
+        return str(expr)  # The inherited method goes through a double.
+
+    def _print_Exp1(self, expr: Any) -> str:
+        return "exp(1)"
+
+    def _print_ImaginaryUnit(self, expr: Any) -> str:
+        return "I"
+
+
+def maple(values: Values, comment: str) -> str:
+    printer = _MaplePrinter({"order": "none"})
+    body = _entries(
+        _renamed(values, _underscored), lambda x: _written(x, printer, "[]", "Matrix({})"), " = ", "table([\n{}\n])"
+    )
+    return f"# {comment}\nresult := {body}:\n"
+
+
+class _PythonPrinter(StrPrinter):  # type: ignore[misc]
+    def _print_Float(self, expr: Any) -> str:
+        return f"Float('{expr}', '')"
+
+    def _print_Add(self, expr: Any, order: str | None = None) -> str:
+        return joined_sum([self._print(term) for term in expr.args])
+
+
+def python(values: Values, comment: str) -> str:
+    printer = _PythonPrinter({"order": "none", "sympy_integers": True})
+    body = _entries(
+        _renamed(values, _underscored), lambda x: _written(x, printer, "[]", "Matrix({})"), ": ", "{{\n{}\n}}"
+    )
+    names = sorted({x.name for value in values.values() for x in value.free_symbols})
+    symbols = "".join(f"{_underscored(name)} = Symbol({name!r})\n" for name in names)
+    return f"# {comment}\nfrom sympy import *\n\n{symbols}\nresult = {body}\n"
+
+
+WRITERS = {"mathematica": mathematica, "maple": maple, "python": python}

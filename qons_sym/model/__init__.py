@@ -1,0 +1,1 @@
+"""The facade: Chain, Operator, and the reproduction of Appendix B."""

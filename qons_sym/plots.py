@@ -1,0 +1,139 @@
+"""Figures of results. They need matplotlib, the optional extra `plot`.
+
+Each function returns a matplotlib Figure, which a notebook displays and `savefig` writes.
+"""
+
+from __future__ import annotations
+
+import io
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .errors import InputError
+from .results.algebraic import Matrix
+from .results.comparisons import CrossCheck
+from .results.spectra import Spectrum
+from .results.sweeps import SweepSummary
+from .scalars.enclosure import Enclosure
+
+__all__ = ["plot_blocks", "plot_crosscheck", "plot_digits", "plot_levels", "plot_spectrum", "plot_sweep"]
+
+_COLOURS = {None: "#444444", "low": "#0072B2", "high": "#D55E00", "both": "#009E73"}
+_LAPACK, _POLYNOMIAL = _COLOURS["low"], _COLOURS["high"]
+
+
+def _new_axes(title: str, x: str, y: str, whole_x: bool = False) -> Any:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError("Plots need matplotlib: pip install matplotlib") from None
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    figure._repr_png_ = lambda: _rendered(figure, "png")
+    axes = figure.subplots()
+    axes.set(title=title, xlabel=x, ylabel=y)
+    if whole_x:
+        axes.locator_params(axis="x", integer=True)
+    return axes
+
+
+def _rendered(figure: Any, format: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=format, dpi=110)
+    return buffer.getvalue()
+
+
+def _subject(result: Any) -> str:
+    name = result.inputs.expression
+    return f"{name[:40]} at N = {result.inputs.sites}" if name else "a polynomial"
+
+
+def plot_spectrum(spectrum: Spectrum) -> Any:
+    """A real spectrum as levels in order, a complex one in the plane; coloured by sector."""
+    values = spectrum.repeated()
+    is_real = not any(value.imag for value in values)
+    names = ("level", "eigenvalue") if is_real else ("real part", "imaginary part")
+    axes = _new_axes(f"Eigenvalues of {_subject(spectrum)}", *names, whole_x=is_real)
+    for sector, colour in _COLOURS.items():
+        chosen = [(k, complex(value)) for k, value in enumerate(values) if value.sector == sector]
+        if chosen:
+            points = [(k, z.real) if is_real else (z.real, z.imag) for k, z in chosen]
+            axes.scatter(*zip(*points, strict=True), s=25 if len(values) < 200 else 4, color=colour, label=sector)
+    if any(value.sector for value in values):
+        axes.legend(title="sector")
+    return axes.figure
+
+
+def plot_levels(values: Sequence[float], spectra: Sequence[Spectrum], label: str = "parameter") -> Any:
+    """The real parts of one spectrum for each of `values`. Levels that carry a sector are marked."""
+    if len(values) != len(spectra) or not len(spectra):
+        raise InputError("Give one spectrum for each value of the parameter.")
+    axes = _new_axes(f"Levels of {_subject(spectra[0])}", label, "eigenvalue")
+    axes.plot([float(x) for x in values], [x.to_numpy().real for x in spectra], color=_COLOURS[None], linewidth=1)
+    marked = [
+        (float(x), level) for x, spectrum in zip(values, spectra, strict=True) for level in spectrum if level.sector
+    ]
+    for sector in sorted({level.sector or "" for _, level in marked}):
+        points = [(x, float(level.real)) for x, level in marked if level.sector == sector]
+        axes.scatter(*zip(*points, strict=True), color=_COLOURS[sector], label=sector, zorder=3)
+    if marked:
+        axes.legend(title="sector", loc="center left", bbox_to_anchor=(1, 0.5))
+    return axes.figure
+
+
+def _digit_series(axes: Any, series: Iterable[tuple[str, str, list[tuple[Any, int | None]]]], style: str) -> Any:
+    for label, colour, points in series:
+        if known := [point for point in points if point[1] is not None]:
+            axes.plot(*zip(*known, strict=True), style, color=colour, label=label, markersize=4)
+    axes.set_ylim(bottom=-0.5)
+    axes.locator_params(axis="y", integer=True)
+    if axes.lines:
+        axes.legend()
+    return axes.figure
+
+
+def plot_crosscheck(check: CrossCheck) -> Any:
+    """The correct digits of each level."""
+    if not isinstance(check, CrossCheck):
+        raise InputError("Only a cross-check of eigenvalues can be plotted.")
+    axes = _new_axes(f"Correct digits for {_subject(check)}", "level", "correct digits", whole_x=True)
+    own = [(k, level.correct_digits) for k, level in enumerate(check.levels)]
+    roots = [(k, level.polynomial_digits) for k, level in enumerate(check.levels)]
+    name = "LAPACK" if check.source == "lapack" else "your numbers"
+    return _digit_series(axes, [(name, _LAPACK, own), ("roots of the polynomial", _POLYNOMIAL, roots)], "o")
+
+
+def plot_digits(checks: Sequence[CrossCheck]) -> Any:
+    """The correct digits of the worst level against N, from one cross-check for each N."""
+    axes = _new_axes("What double precision keeps", "N", "correct digits at the worst level", whole_x=True)
+    own: list[tuple[Any, int | None]] = [(check.inputs.sites, check.correct_digits) for check in checks]
+    roots = [(check.inputs.sites, check.polynomial_digits) for check in checks]
+    return _digit_series(axes, [("LAPACK", _LAPACK, own), ("roots of the polynomial", _POLYNOMIAL, roots)], "o-")
+
+
+def plot_sweep(summary: SweepSummary) -> Any:
+    """LAPACK's largest error at each point."""
+    axes = _new_axes(f"Sweep of {_subject(summary)}", "point", "largest error", whole_x=True)
+    for status, colour in (("passed", _LAPACK), ("failed", _POLYNOMIAL), ("undecided", _COLOURS[None])):
+        if points := [(x.index, x.max_error) for x in summary.points if x.status == status and x.max_error]:
+            axes.semilogy(*zip(*points, strict=True), "o", color=colour, label=status, markersize=4)
+    if axes.lines:
+        axes.legend()
+    return axes.figure
+
+
+def plot_blocks(matrix: Matrix) -> Any:
+    """Which entries are nonzero (for certified ones, provably so), with the blocks of ψ or φ outlined."""
+    basis, sites = matrix.inputs.basis, len(matrix.rows).bit_length() - 1
+    axes = _new_axes(f"{_subject(matrix)}, {basis} basis", "", "")
+    filled = [[bool(x.value) if isinstance(x, Enclosure) else x.text != "0" for x in row] for row in matrix.rows]
+    axes.imshow(filled, cmap="Blues", vmin=0, vmax=1.4)
+    if basis != "spin":
+        edges = [k - 0.5 for k in itertools.accumulate((math.comb(sites, n) for n in range(sites + 1)), initial=0)]
+        for edge in edges[1:-1]:
+            axes.axhline(edge, color="black", linewidth=0.6)
+            axes.axvline(edge, color="black", linewidth=0.6)
+        centres, names = ([(a + b) / 2 for a, b in itertools.pairwise(edges)], [str(n) for n in range(sites + 1)])
+        axes.set(xticks=centres, xticklabels=names, yticks=centres, yticklabels=names, xlabel="block", ylabel="block")
+    return axes.figure

@@ -1,0 +1,152 @@
+"""Exact checks of the paper's solution at one N, each between two independent routes.
+
+One side of each comes from the matrices of (rep), and the other from Appendix A.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ..algebra.letters import Family, generator_of, letter
+from ..chain.parameters import Parameters
+from ..chain.representation import NINE_PARAMETERS, ExactMatrices
+from ..spectrum.polynomial import characteristic_polynomial
+from ..syntax.expression import Expression, substituted
+from ..syntax.folding import Arithmetic, Folder
+from ..syntax.operators import I, W, charge_in_generators
+from ..tridiagonal import bases
+from ..tridiagonal.actions import Actions
+from ..tridiagonal.appendix_a import AppendixA
+from ..tridiagonal.chart import CHART_SYMBOLS, on_chart, require_basis
+from ..tridiagonal.recurrence import first_charge, polynomial_of, solve_recurrence
+from ..tridiagonal.sectors import Relation
+
+Differences = Iterable[tuple[str, Any]]  # Named arrays, every entry of which should vanish.
+BlockCheck = Callable[[], Differences]
+
+# Each basis, whether its blocks are the dual ones, and whether G and G̃ are exchanged in it.
+_SIDES = {"psi": (False, False), "phi": (True, False), "phi_t bra": (True, True), "psi_t bra": (False, True)}
+_POWERS = "the coefficients of the powers of Lambda"
+
+
+class Routes:
+    def __init__(self, parameters: Parameters, sites: int, levels: int) -> None:
+        self.chart, self.sites, self.levels = on_chart(parameters), sites, range(levels + 1)
+        for dual in (False, True):
+            require_basis(self.chart, sites, dual)
+        self.point = self.chart._point(*CHART_SYMBOLS, *NINE_PARAMETERS)
+        self._scalar, self._matrices = self.point.exact, ExactMatrices(self.point)
+        self._appendix = {dual: AppendixA(self._scalar, dual) for dual in (False, True)}
+        self._generator = cache(self._changed)
+
+    def _changed(self, generator: Expression, basis: str) -> Any:
+        spin = np.array(self._matrices.rows(generator, self.sites), object)
+        return bases.in_basis(self._scalar, basis, self.sites, spin.T if basis.endswith("bra") else spin)
+
+    def _charge(self, level: int, basis: str, values: Mapping[str, Expression], window: Any = ...) -> Any:
+        """Part of a charge in a basis, with other values for κ and κ*."""
+        folder = Folder(Arithmetic(), None, self._scalar, lambda node: self._generator(node, basis)[window])
+        return folder(substituted(charge_in_generators(2 * level + 1), values))
+
+    def action(self, basis: str, charges: bool) -> Differences:
+        """On bras this is the q-difference equation: ⟨φ̃|X = Σ X̃ ⟨φ̃|, taken with each ψ, acts on F."""
+        dual, crossed = _SIDES[basis]
+        actions = Actions(self._appendix[dual], self.sites, crossed)
+        for level in self.levels:
+            if charges:
+                yield str(I(2 * level + 1)), self._charge(level, basis, {}) - actions.charge(level)
+            else:
+                for family in Family:
+                    generator = generator_of(letter(family, level))
+                    yield str(generator), self._generator(generator, basis) - actions.generator(family, level)
+
+    @cached_property
+    def _functional(self) -> Any:
+        return bases.functional_basis(self._scalar, self.sites)
+
+    def functional_definition(self) -> Differences:
+        for bra, ket, table in (("phi_t", "psi", self._functional.T), ("psi_t", "phi", self._functional)):
+            kets = bases.basis_matrix(self._scalar, ket, self.sites)
+            yield (f"({bra}, {ket})", bases.applied_to_basis(self._scalar, f"{bra} bra", self.sites, kets.T) - table)
+
+    def three_term(self, dual: bool) -> Differences:
+        """(recFN), or with `dual` (qdiff)."""
+        matrix = Actions(self._appendix[dual], self.sites).generator(Family.W_MINUS if dual else Family.W_PLUS, 0)
+        table = self._functional.T if dual else self._functional
+        eigenvalue = partial(self._appendix[not dual].eigenvalue, self.sites)
+        column = np.array([[self._scalar(eigenvalue(k.bit_count()))] for k in bases.paper_order(self.sites)], object)
+        yield str(W(0) if dual else W(1)), table * column - np.dot(table, matrix)
+
+    def _spin_polynomial(self) -> Any:
+        return np.array(characteristic_polynomial(self._matrices.rows(I(1), self.sites)), object)
+
+    def recurrence(self) -> Differences:
+        """(I₁ − Λ)f vanishes but for its last entry, which is minus the polynomial of I₁ in the spin basis."""
+        numerators = solve_recurrence(self._scalar, first_charge(self._scalar, self.sites, None)).numerators
+        padding = bases.zeros(self._scalar, len(numerators), 1)
+        equations = np.hstack([np.dot(self._charge(0, "psi", {}), numerators), padding]) - np.hstack(
+            [padding, numerators]
+        )
+        equations[-1] += self._spin_polynomial()
+        yield _POWERS, equations
+
+    def vanishing_blocks(self, relation: Relation) -> Differences:
+        for subspace in relation.subspaces():
+            inside = np.arange(1 << self.sites)[subspace.indices(self.sites)]
+            window = np.ix_(np.setdiff1d(np.arange(1 << self.sites), inside), inside)
+            for level in self.levels:
+                name = f"{I(2 * level + 1)} leaving the subspace in the basis {subspace.basis}"
+                yield name, self._charge(level, subspace.basis, relation.kappas(), window)
+
+    def factorisation(self, relation: Relation) -> Differences:
+        under = Routes(self.chart._defining(relation.kappas()), self.sites, 0)
+        first, second = (polynomial_of(first_charge(under._scalar, self.sites, x)) for x in relation.subspaces())
+        difference = under._spin_polynomial()
+        for k, c in enumerate(first):
+            difference[k : k + len(second)] -= np.array(second, object) * c
+        yield _POWERS, difference[None, :]
+
+    def checks(self) -> Iterator[tuple[str, BlockCheck, int | None]]:
+        """Each name and check, and the largest N at which it is affordable with symbols, if that is small."""
+        for name, basis, charges in (
+            ("recgen: Appendix A in the basis psi", "psi", False),
+            ("recgendual: Appendix A in the basis phi", "phi", False),
+            ("Xn: the charges in the basis psi", "psi", True),
+            ("Xprimes: the charges in the basis phi", "phi", True),
+            ("qdiffgen: the generators on F", "phi_t bra", False),
+            ("actionIs: the charges on F", "phi_t bra", True),
+            ("actionIndual: the charges on F, dually", "psi_t bra", True),
+        ):
+            yield name, partial(self.action, basis, charges), None
+        yield "defFN: both scalar products", self.functional_definition, None
+        yield "recFN: the recurrence of F", partial(self.three_term, dual=False), None
+        yield "qdiff: the q-difference equation of F", partial(self.three_term, dual=True), None
+        yield "recf: the last equation is the characteristic polynomial", self.recurrence, 2
+        for name in ("r1", "r2"):
+            relations = [Relation(name, cut, self.sites) for cut in range(self.sites)]
+            yield (
+                f"{name}: the vanishing blocks, for every p",
+                partial(_for_each, self.vanishing_blocks, relations),
+                None,
+            )
+            yield (
+                f"{name}: the polynomial factorises, for every p",
+                partial(_for_each, self.factorisation, relations),
+                3,
+            )
+
+
+def _for_each(check: Callable[[Relation], Differences], relations: list[Relation]) -> Differences:
+    return ((f"p = {relation.cut} and {name}", array) for relation in relations for name, array in check(relation))
+
+
+def first_difference(check: BlockCheck) -> str | None:
+    for name, array in check():
+        for (row, column), value in np.ndenumerate(array):
+            if not value.is_zero():
+                return f"for {name}, entry ({row}, {column}) of the difference is {value}"
+    return None

@@ -1,0 +1,165 @@
+"""Deciding an identity on every chain, or on the chain of N sites."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..algebra.letters import letter_of, level_of
+from ..algebra.words import Vector, is_zero
+from ..bounds import checked_sites
+from ..chain.hamiltonian import require_a_site
+from ..chain.parameters import Parameters, as_parameters
+from ..chain.representation import ExactMatrices, point_for, require_finite
+from ..errors import InputError, UndecidedError
+from ..pacing import time_budget
+from ..results.base import Inputs
+from ..results.verdicts import PROVED, REFUTED, UNDECIDED, Verdict
+from ..syntax.coercion import to_identity
+from ..syntax.expression import Expression, symbols_in
+from ..syntax.names import KNOWN
+from ..syntax.operators import operator_names, operators_in
+from . import closure, witnesses
+from .closure import Position
+from .stepper import Stepper, is_best_unordered, rules_apply
+
+DEFAULT_TIMEOUT = 300.0
+
+ON_RULES = "the exchange rules, which hold at every N by the induction that `verify --sites all` runs"
+ON_STEP = "the site step (rep) and the values at N = 0"
+ON_LINEAR = "(c4), which holds at every N by the induction that `verify --sites all` runs"
+
+
+class Proof(NamedTuple):
+    method: str
+    rests_on: tuple[str, ...]
+
+
+BY_MATRICES = Proof("explicit matrices", (ON_STEP,))
+
+
+def sites_or_all(sites: Any) -> int | None:
+    if isinstance(sites, str):
+        if sites != "all":
+            raise InputError(f"The number of sites must be a whole number or 'all', not {sites!r}.")
+        return None
+    return checked_sites(sites)
+
+
+def _highest_level(expression: Expression) -> int:
+    indexed = [node for node in operators_in(expression) if node._label[1] is not None]
+    return max((x._label[1] // 2 if x._label[0] == "I" else level_of(letter_of(x)) for x in indexed), default=-1)
+
+
+class Decision:
+    """Each `decide` method gives a Proof that `residual` vanishes, or an entry at which it does not."""
+
+    def __init__(self, parameters: Parameters, residual: Expression) -> None:
+        self.parameters, self.residual = parameters, residual
+        self.point = point_for(parameters, residual)
+
+    @cached_property
+    def _stepper(self) -> Stepper:
+        return Stepper(self.point, rules_apply(self.point, self.residual))
+
+    @cached_property
+    def _vector(self) -> Vector:
+        return self._stepper.expand(self.residual)
+
+    def _grounds(self, *more: str) -> tuple[str, ...]:
+        return (*([ON_RULES] if self._stepper.words.ordered else []), *more)
+
+    def _screen(self, sites: int) -> Position | None:
+        try:
+            return witnesses.screen(self.parameters, self.residual, sites)
+        except UndecidedError:  # The exact route meets the same obstacle if it matters.
+            return None
+
+    def _first_failure(self, screened: Iterable[int]) -> Position | None:
+        """A sample point can miss a failure, so the smaller N are settled with every symbol free."""
+        for sites in screened:
+            if position := self._screen(sites):
+                smaller = (self._by_matrices(n) for n in range(1, sites))
+                return next((found for found in smaller if isinstance(found, Position)), position)
+        return None
+
+    def _by_matrices(self, sites: int) -> Proof | Position:
+        found = ExactMatrices(self.point).nonzero_entry(self.residual, sites)
+        return Position(sites, *found[:2]) if found else BY_MATRICES
+
+    def _by_normal_form(self) -> Proof | None:
+        method = "normal form" if self._stepper.words.ordered else "expansion"
+        return Proof(method, self._grounds() or ("the ring axioms alone",)) if is_zero(self._vector) else None
+
+    def _by_closure(self) -> Proof | Position:
+        stepper, vector, grounds = self._stepper, self._vector, self._grounds(ON_STEP)
+        if is_best_unordered(self.residual):
+            plain = Stepper(self.point, ordered=False)
+            if len(plain.expand(self.residual)) <= len(vector):
+                stepper, vector, grounds = plain, plain.expand(self.residual), (ON_STEP,)
+        found = closure.close(stepper, stepper.split(vector, self.residual))
+        return found if isinstance(found, Position) else Proof(f"closure at dimension {found}", grounds)
+
+    def decide_all(self) -> Proof | Position:
+        return (
+            self._first_failure((1, 2)) or self._by_normal_form() or self._first_failure((3, 4)) or self._by_closure()
+        )
+
+    def decide_at(self, sites: int) -> Proof | Position:
+        if not sites:
+            return self._by_matrices(0)
+        if witnesses.suits_matrices(self.residual, sites):
+            return self._screen(sites) or self._by_normal_form() or self._by_matrices(sites)
+        if proof := self._by_normal_form():
+            return proof
+        stepper, vector, grounds = self._stepper, self._vector, self._grounds(ON_STEP)
+        if stepper.words.ordered and _highest_level(self.residual) >= sites:
+            vector, grounds = (stepper.expand_with_linear_relations(self.residual, sites), (*grounds, ON_LINEAR))
+            if is_zero(vector):
+                return Proof("normal form with (c4)", self._grounds(ON_LINEAR))
+        fails_early = self._screen(1) or self._screen(2) or self._screen(3)
+        everywhere = None if fails_early else self._by_closure()
+        if isinstance(everywhere, Proof):
+            return everywhere
+        found = self._screen(sites) or closure.nonzero_entry(stepper, stepper.split(vector, self.residual), sites)
+        return found or Proof("site steps", grounds)
+
+    def decide(self, sites: int | None) -> Proof | Position:
+        return self.decide_all() if sites is None else self.decide_at(sites)
+
+
+def prove(
+    claim: Any, sites: int | str = "all", parameters: Any = None, *, timeout: float | None = DEFAULT_TIMEOUT
+) -> Verdict:
+    """Decide an identity for every N ≥ 1, or at one N, with all unfixed symbols free.
+
+    `claim` is text such as "A = B", an Identity, a SymPy equation, or an expression that should vanish.
+
+    >>> prove("[W[0], W[-3]] = 0").verdict
+    'proved'
+    >>> prove("G[1]*Gt[1] = Gt[1]*G[1]").witness.sites
+    1
+    """
+    identity, count = to_identity(claim), sites_or_all(sites)
+    residual = identity.residual
+    own = sorted(symbols_in(residual) - KNOWN)
+    values = as_parameters(parameters, own)
+    if "matrix" in operator_names(residual):
+        raise InputError("An explicit matrix belongs to one chain; compare it with ==.")
+    if count is not None and "H" in operator_names(residual):
+        require_a_site(count)
+    inputs = Inputs("all" if count is None else count, values._texts(), str(identity))
+    free = [name for name in own if values._is_free(name)]
+    notes = (f"free symbols of your own: {', '.join(free)}",) if free else ()
+    try:
+        with time_budget(timeout):
+            decision = Decision(values, residual)
+            require_finite(decision.point, residual, 2 if count is None else count)
+            outcome = decision.decide(count)
+            if isinstance(outcome, Proof):
+                return Verdict(inputs, PROVED, *outcome, notes=notes)
+            witness = witnesses.witness(values, residual, outcome)
+            return Verdict(inputs, REFUTED, "a nonzero matrix entry", witness=witness, notes=notes)
+    except UndecidedError as error:
+        return Verdict(inputs, UNDECIDED, "none", notes=(*notes, str(error)))

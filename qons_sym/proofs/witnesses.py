@@ -1,0 +1,89 @@
+"""Single matrix entries at any N, and exact points at which they are nonzero."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Iterator
+from fractions import Fraction
+
+from ..chain.parameters import Parameters
+from ..chain.representation import ExactMatrices, point_for, require_finite
+from ..errors import PoleError, UndecidedError
+from ..pacing import check_budget
+from ..results.base import Named
+from ..results.verdicts import Witness
+from ..scalars.field import Element
+from ..scalars.point import Point
+from ..scalars.value import Value
+from ..syntax.expression import IMAGINARY_UNIT, Expression, number
+from ..syntax.operators import operator_names
+from .closure import Position, likely_nonzero_entry
+from .stepper import Stepper, is_best_unordered, rules_apply
+
+MATRIX_SITES = 4  # Up to here explicit matrices are the quickest way to an entry.
+_SAMPLES = 60
+
+
+def suits_matrices(expression: Expression, sites: int) -> bool:
+    """Products of symbolic transfer matrices have huge entries, but a small closure."""
+    has_transfer_product = "t" in operator_names(expression) and expression._degree > 1
+    return sites <= (2 if has_transfer_product else MATRIX_SITES) or "matrix" in operator_names(expression)
+
+
+def _stepper_for_entries(point: Point, expression: Expression) -> Stepper:
+    return Stepper(point, ordered=not is_best_unordered(expression) and rules_apply(point, expression))
+
+
+def matrix_entry(point: Point, expression: Expression, position: Position) -> Element:
+    sites, row, column = position
+    if sites <= MATRIX_SITES or "matrix" in operator_names(expression):
+        return ExactMatrices(point).entry(expression, sites, row, column)
+    stepper = _stepper_for_entries(point, expression)
+    vector = stepper.expand(expression)
+    for bit in reversed(range(sites)):
+        vector = stepper.entry(vector, 2 * (row >> bit & 1) + (column >> bit & 1))
+    return stepper.value(vector)
+
+
+def sample_points(parameters: Parameters, *expressions: Expression) -> Iterator[tuple[dict[str, Expression], Point]]:
+    """Values for the free symbols, small ones first, at which no expression has a pole."""
+    names, generator = point_for(parameters, *expressions).symbols, random.Random(0)
+    has_phases = bool({"theta", "theta_t"} & set(parameters.given))
+    for attempt in range(_SAMPLES if names else 1):
+        check_budget()
+        pool = generator.sample(range(2, 3 + len(names) + attempt**2), len(names))
+        values = {name: number(value) for name, value in zip(names, pool, strict=True)}
+        if has_phases and "s" in values:  # With those angles a symbolic s lies on the unit circle.
+            m = values["s"]._label
+            values["s"] = Fraction(m * m - 1, m * m + 1) + Fraction(2 * m, m * m + 1) * IMAGINARY_UNIT
+        point = point_for(parameters._defining(values), *expressions)
+        try:
+            for expression in expressions:
+                require_finite(point, expression, 2)
+        except PoleError:
+            continue
+        yield values, point
+
+
+def screen(parameters: Parameters, expression: Expression, sites: int) -> Position | None:
+    """A quick look for a nonzero entry at one point. None proves nothing."""
+    for _, point in itertools.islice(sample_points(parameters, expression), 1):
+        if sites <= MATRIX_SITES:
+            found = ExactMatrices(point).nonzero_entry(expression, sites)
+            return found and Position(sites, *found[:2])
+        stepper = _stepper_for_entries(point, expression)
+        return likely_nonzero_entry(stepper, stepper.expand(expression), sites)
+    return None
+
+
+def witness(
+    parameters: Parameters, expression: Expression, position: Position, residual: Element | None = None
+) -> Witness:
+    """For an entry known to be a nonzero function of the free symbols."""
+    for values, point in sample_points(parameters, expression):
+        value = matrix_entry(point, expression, position)
+        if not value.is_zero():
+            texts = {**parameters._texts(), **{name: str(x) for name, x in values.items()}}
+            return Witness(*position, Named(texts), Value(value), Value(residual) if residual else None)
+    raise UndecidedError("An entry is nonzero as a function, but no point was found at which to show it.")

@@ -1,0 +1,1 @@
+"""Immutable results, and how they are shown."""

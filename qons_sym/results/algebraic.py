@@ -1,0 +1,128 @@
+"""Matrices, named coefficients and characteristic polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import ParameterError
+from ..scalars.enclosure import Enclosure, certified
+from ..scalars.point import Point
+from ..scalars.value import Cell, Rows, Value
+from .base import LANGUAGES, NUMERIC_FORMATS, Block, Definition, Named, Result, Table, to_sympy
+
+
+def as_number(cell: Cell, digits: int = 17) -> Enclosure:
+    if isinstance(cell, Enclosure):
+        return cell
+    point = Point({}, [cell.expression])
+    if point.symbols:
+        raise ParameterError(
+            f"A numerical format needs numbers, but no value was given for {', '.join(point.symbols)}."
+        )
+    return certified(lambda: [point.ball(cell.expression)], digits)[0]
+
+
+def _numeric_table(header: list[str], rows: list[tuple[tuple[Any, ...], Cell]]) -> Table:
+    return Table([*header, "re", "im", "radius"], [(*key, *as_number(cell, 30).decimals) for key, cell in rows])
+
+
+def _indexed(rows: Rows) -> list[tuple[tuple[int, int], Cell]]:
+    return [((i, j), cell) for i, row in enumerate(rows) for j, cell in enumerate(row)]
+
+
+@dataclass(frozen=True, repr=False)
+class Matrix(Result):
+    """The entries of an operator, all exact or all certified."""
+
+    rows: Rows
+
+    _formats = NUMERIC_FORMATS
+
+    def to_sympy(self) -> Any:
+        return to_sympy(self.rows)
+
+    def to_numpy(self) -> Any:
+        import numpy as np
+
+        distinct = {id(cell): cell for row in self.rows for cell in row}
+        values = {key: complex(as_number(cell)) for key, cell in distinct.items()}
+        return np.array([[values[id(cell)] for cell in row] for row in self.rows])
+
+    def _blocks(self) -> list[Block]:
+        return [Definition(None, self.rows)]
+
+    def _table(self) -> Table:
+        return _numeric_table(["row", "column"], [*_indexed(self.rows)])
+
+
+@dataclass(frozen=True, repr=False)
+class Coefficients(Result, Mapping[str, Any]):
+    """Named scalars and matrices. Looking a name up gives a SymPy object."""
+
+    coefficients: Named[Cell | Rows]
+    notes: tuple[str, ...] = ()
+
+    _formats = (*LANGUAGES, "csv")
+
+    def __getitem__(self, name: str) -> Any:
+        return to_sympy(self.coefficients[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.coefficients)
+
+    def __len__(self) -> int:
+        return len(self.coefficients)
+
+    def _blocks(self) -> list[Block]:
+        return [*self.notes, *(Definition(*item) for item in self.coefficients.items())]
+
+    def _table(self) -> Table:
+        matrices = {name: v if isinstance(v, tuple) else ((v,),) for name, v in self.coefficients.items()}
+        rows = [((name, *key), cell) for name, matrix in matrices.items() for key, cell in _indexed(matrix)]
+        return _numeric_table(["name", "row", "column"], [*rows])
+
+
+@dataclass(frozen=True, repr=False)
+class CharacteristicPolynomial(Result):
+    """det(Λ − operator): monic, with the constant term first."""
+
+    coefficients: tuple[Cell, ...]
+
+    _formats = NUMERIC_FORMATS
+
+    def to_sympy(self) -> Any:
+        """A sympy.Poly in Lambda."""
+        from ..scalars.sympy_polynomial import polynomial_in_lambda
+
+        return polynomial_in_lambda(self.coefficients)
+
+    def to_numpy(self) -> Any:
+        import numpy as np
+
+        return np.array([complex(as_number(cell)) for cell in self.coefficients])
+
+    def _blocks(self) -> list[Block]:
+        title = f"det(Lambda - {self.inputs.expression}) is the sum of c[k]*Lambda**k, with"
+        return [title, *(Definition(f"c[{k}]", c) for k, c in enumerate(self.coefficients))]
+
+    def _table(self) -> Table:
+        return _numeric_table(["power"], [((k,), cell) for k, cell in enumerate(self.coefficients)])
+
+
+@dataclass(frozen=True, repr=False)
+class Entry(Result):
+    """One entry of an operator's matrix."""
+
+    row: int
+    column: int
+    value: Value
+
+    _formats = LANGUAGES
+
+    def to_sympy(self) -> Any:
+        return self.value.to_sympy()
+
+    def _blocks(self) -> list[Block]:
+        return [Definition(None, self.value)]

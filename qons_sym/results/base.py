@@ -1,0 +1,141 @@
+"""What all results share: their inputs, and a layout from which text and LaTeX are both made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple, TypeVar
+
+from ..scalars.enclosure import Enclosure
+from ..scalars.value import Cell, Rows
+from ..syntax.expression import Expression, Identity
+
+T = TypeVar("T")
+
+LANGUAGES = ("mathematica", "maple", "python")
+NUMERIC_FORMATS = (*LANGUAGES, "csv", "npy")
+
+# Beyond these a notebook shows a summary: typesetting more would freeze the page.
+_SHOWN_TERMS, _SHOWN_ROWS, _SHOWN_CHARACTERS = 400, 70, 20_000
+
+
+class Named(Mapping[str, T]):
+    """An ordered mapping that cannot be changed."""
+
+    def __init__(self, items: Mapping[str, T] | Iterable[tuple[str, T]] = ()) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, name: str) -> T:
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What was asked."""
+
+    sites: int | str | None = None
+    parameters: Named[str] = field(default_factory=Named)
+    expression: str | None = None
+    digits: int | None = None
+    basis: str | None = None
+    relation: str | None = None
+    p: int | None = None
+    levels: int | None = None
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+class Definition(NamedTuple):
+    """A scalar or a matrix, with its name if it has one."""
+
+    name: str | None
+    value: Cell | Rows
+
+
+Block = str | Table | Definition | Expression | Identity
+
+
+def cells_of(value: Cell | Rows) -> list[Cell]:
+    return [cell for row in value for cell in row] if isinstance(value, tuple) else [value]
+
+
+def to_sympy(value: Cell | Rows) -> Any:
+    if not isinstance(value, tuple):
+        return value.to_sympy()
+    import sympy
+
+    converted = {id(cell): cell for cell in cells_of(value)}
+    converted = {key: cell.to_sympy() for key, cell in converted.items()}
+    return sympy.Matrix([[converted[id(cell)] for cell in row] for row in value])
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """Results are immutable, can be pickled, saved and loaded, and display as LaTeX in a notebook."""
+
+    inputs: Inputs
+
+    _formats: ClassVar[tuple[str, ...]] = ()  # Besides text, JSON and LaTeX.
+
+    def _blocks(self) -> list[Block]:
+        raise NotImplementedError
+
+    def _table(self) -> Table | None:
+        """The numbers, for CSV."""
+        return next((block for block in self._blocks() if isinstance(block, Table)), None)
+
+    def _definitions(self) -> list[Definition]:
+        """The values, for export to another language."""
+        return [block for block in self._blocks() if isinstance(block, Definition)]
+
+    def __str__(self) -> str:
+        from .text import as_text
+
+        return as_text(self._blocks())
+
+    def _abridged(self) -> list[Block]:
+        blocks: list[Block] = []
+        allowance = _SHOWN_TERMS
+        for block in self._blocks():
+            if isinstance(block, Table) and len(block.rows) > _SHOWN_ROWS:
+                blocks += [Table(block.header, block.rows[:8]), f"... and {len(block.rows) - 8:,} more rows."]
+            elif isinstance(block, Definition):
+                size = sum(1 if isinstance(x, Enclosure) else max(x.size - 1, 1) for x in cells_of(block.value))
+                blocks.append(block if size <= allowance else _summary(block, size))
+                allowance -= size if size <= allowance else 0
+            else:
+                blocks.append(block)
+        return blocks if len(blocks) <= _SHOWN_ROWS else [*blocks[:_SHOWN_ROWS], "... print() shows the rest."]
+
+    def __repr__(self) -> str:
+        from .text import as_text
+
+        text = as_text(self._abridged())
+        return text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + " ... print() shows the rest."
+
+    def _repr_latex_(self) -> str | None:
+        from .latex import as_latex
+
+        latex = as_latex(self._abridged())
+        return f"$\\displaystyle {latex}$" if len(latex) <= 2 * _SHOWN_CHARACTERS else None
+
+
+def _summary(block: Definition, size: int) -> str:
+    value = block.value
+    shape = f"a {len(value)} x {len(value[0])} matrix" if isinstance(value, tuple) else "an expression"
+    return f"{block.name or 'The result'} is {shape} of about {size:,} terms; print() shows it."

@@ -1,0 +1,180 @@
+"""Certified eigenvalues and eigenstates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..scalars.enclosure import Enclosure
+from .base import NUMERIC_FORMATS, Block, Definition, Result, Table
+
+_METHODS = {
+    "quadratic": "N quadratic equations for each level",
+    "matrix": "Gershgorin discs in a refined eigenbasis",
+    "polynomial": "roots of the polynomial",
+    "sectors": "the two diagonal blocks in the basis psi",
+}
+
+
+class Eigenvalue(Enclosure):
+    """An mpmath number whose disc of `radius` holds exactly `multiplicity` eigenvalues.
+
+    Under (r1) or (r2), `sector` is "low", "high", or "both" where levels of the two share a disc.
+    """
+
+    multiplicity: int
+    sector: str | None
+
+    def __init__(self, re: str, im: str, radius: str, multiplicity: int = 1, sector: str | None = None) -> None:
+        object.__setattr__(self, "multiplicity", multiplicity)
+        object.__setattr__(self, "sector", sector)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Eigenvalue, (*self.decimals, self.multiplicity, self.sector)
+
+
+@dataclass(frozen=True, repr=False)
+class Spectrum(Result, Sequence[Eigenvalue]):
+    """A sequence of disjoint discs, by rising real part."""
+
+    eigenvalues: tuple[Eigenvalue, ...]
+    method: str
+    notes: tuple[str, ...] = ()
+
+    _formats = NUMERIC_FORMATS
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.eigenvalues[index]
+
+    def __len__(self) -> int:
+        return len(self.eigenvalues)
+
+    def repeated(self) -> list[Eigenvalue]:
+        """Each eigenvalue as often as its multiplicity."""
+        return [value for value in self for _ in range(value.multiplicity)]
+
+    def to_numpy(self) -> Any:
+        """All the eigenvalues, with repeats, rounded to complex doubles."""
+        import numpy as np
+
+        return np.array([complex(value) for value in self.repeated()])
+
+    def _with_sectors(self, header: list[str], rows: list[tuple[Any, ...]]) -> Table:
+        if not any(value.sector for value in self):
+            return Table(header, rows)
+        return Table([*header, "sector"], [(*row, value.sector) for row, value in zip(rows, self, strict=True)])
+
+    def _blocks(self) -> list[Block]:
+        inputs = self.inputs
+        what = f"Eigenvalues of {inputs.expression} at N = {inputs.sites}" if inputs.expression else "Roots"
+        title = f"{what}, certified to {inputs.digits} digits ({self.method}: {_METHODS[self.method]})."
+        rows = [(value, value.decimals[2], value.multiplicity) for value in self]
+        return [title, self._with_sectors(["value", "radius", "multiplicity"], rows), *self.notes]
+
+    def _table(self) -> Table:
+        rows = [(*value.decimals, value.multiplicity) for value in self]
+        return self._with_sectors(["re", "im", "radius", "multiplicity"], rows)
+
+    def _definitions(self) -> list[Definition]:
+        return [Definition("eigenvalues", tuple((value,) for value in self.repeated()))]
+
+
+@dataclass(frozen=True, repr=False)
+class Levels(Result):
+    """Joint eigenvalues: `levels[k][j]` is the value of `operators[j]` on the k-th common eigenstate."""
+
+    operators: tuple[str, ...]
+    levels: tuple[tuple[Enclosure, ...], ...]
+    method: str
+
+    _formats = NUMERIC_FORMATS
+
+    def to_numpy(self) -> Any:
+        import numpy as np
+
+        return np.array([[complex(value) for value in level] for level in self.levels])
+
+    def _blocks(self) -> list[Block]:
+        title = (
+            f"Joint eigenvalues at N = {self.inputs.sites}, certified to {self.inputs.digits} digits ({self.method})."
+        )
+        return [title, Table(self.operators, self.levels)]
+
+    def _table(self) -> Table:
+        header = [f"{part} {name}" for name in self.operators for part in ("re", "im", "radius")]
+        return Table(header, [[text for value in level for text in value.decimals] for level in self.levels])
+
+    def _definitions(self) -> list[Definition]:
+        return [Definition("levels", self.levels)]
+
+
+@dataclass(frozen=True)
+class State:
+    """An eigenstate, with its charges Λ₁, Λ₃, …, or a degenerate level that has no single state.
+
+    `pivot` is the component used to normalise: it is 1 in the bases ψ and φ, and real and positive in the
+    spin basis, where the state has norm 1.
+    """
+
+    energy: Enclosure
+    charges: tuple[Enclosure, ...]
+    components: tuple[Enclosure, ...] | None
+    pivot: int | None = None
+    multiplicity: int = 1
+    sector: str | None = None
+    note: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Eigenstates(Result, Sequence[State]):
+    """A sequence of states by rising energy. `labels` name the basis vectors."""
+
+    labels: tuple[str, ...]
+    states: tuple[State, ...]
+    notes: tuple[str, ...] = ()
+
+    _formats = NUMERIC_FORMATS
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.states[index]
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def _vectors(self) -> list[tuple[Enclosure, ...]]:
+        return [state.components for state in self.states if state.components]
+
+    def to_numpy(self) -> Any:
+        """One column for each state that has components."""
+        import numpy as np
+
+        return np.array([[complex(x) for x in vector] for vector in self._vectors()]).T
+
+    def _state_blocks(self, number: int, state: State) -> Iterator[Block]:
+        yield ""
+        yield (
+            f"State {number}" + (f", sector {state.sector}" if state.sector else "") + f". {state.note or ''}".rstrip()
+        )
+        names = ["energy", *(f"I[{2 * k + 1}]" for k in range(len(state.charges))), *self.labels]
+        values = (state.energy, *state.charges, *(state.components or ()))
+        yield Table(["", "value", "radius"], [(n, x, x.decimals[2]) for n, x in zip(names, values, strict=False)])
+
+    def _blocks(self) -> list[Block]:
+        inputs = self.inputs
+        title = f"Eigenstates at N = {inputs.sites} in the {inputs.basis} basis, certified to {inputs.digits} digits."
+        return [title, *self.notes, *(b for k, state in enumerate(self.states) for b in self._state_blocks(k, state))]
+
+    def _table(self) -> Table:
+        rows = [
+            (k, *row[:1], *row[1].decimals)
+            for k, state in enumerate(self.states)
+            for table in self._state_blocks(k, state)
+            if isinstance(table, Table)
+            for row in table.rows
+        ]
+        return Table(["state", "quantity", "re", "im", "radius"], rows)
+
+    def _definitions(self) -> list[Definition]:
+        energies = tuple((state.energy,) for state in self.states if state.components)
+        return [Definition("energies", energies), Definition("states", tuple(zip(*self._vectors(), strict=True)))]

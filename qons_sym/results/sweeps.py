@@ -1,0 +1,63 @@
+"""The points of a campaign, and its summary."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .base import Block, Result, Table
+
+
+@dataclass(frozen=True, repr=False)
+class SweepPoint(Result):
+    """`status` is "passed", "failed", "undecided", or "error" for a point at a pole."""
+
+    index: int
+    status: str
+    tol: float | None
+    commands: tuple[str, ...]
+    relations: str | None = None
+    agrees: bool | None = None
+    max_error: float | None = None
+    correct_digits: int | None = None
+    message: str | None = None
+
+    def _blocks(self) -> list[Block]:
+        error = "" if self.max_error is None else f", largest error {self.max_error:.2g}"
+        return [f"point {self.index}: {self.status}{error}. {self.message or ''}".rstrip(), *self.commands]
+
+
+@dataclass(frozen=True, repr=False)
+class SweepSummary(Result):
+    """Every point, by index; `resumed` of them were already in the file."""
+
+    points: tuple[SweepPoint, ...]
+    resumed: int = 0
+
+    _formats = ("csv",)
+
+    def count(self, status: str) -> int:
+        return sum(point.status == status for point in self.points)
+
+    @property
+    def worst(self) -> SweepPoint:
+        """A refuted relation first, then a failed or undecided point, then the largest error."""
+        rank = {"failed": 3, "undecided": 2, "passed": 1, "error": 0}
+        return max(self.points, key=lambda x: (x.relations == "refuted", rank[x.status], x.max_error or 0.0))
+
+    def _blocks(self) -> list[Block]:
+        counts = ", ".join(
+            f"{n} {status}" for status in ("passed", "failed", "undecided", "error") if (n := self.count(status))
+        )
+        resumed = f" ({self.resumed} from the earlier run)" if self.resumed else ""
+        errors = [f"point {x.index}: {x.message}" for x in self.points if x.status == "error"][:3]
+        first, *commands = self.worst._blocks()
+        return [
+            f"{len(self.points)} points{resumed}: {counts}.",
+            *errors,
+            f"The worst is {first} To reproduce it:",
+            *commands,
+        ]
+
+    def _table(self) -> Table:
+        names = ["index", "status", "relations", "agrees", "max_error", "correct_digits"]
+        return Table(names, [[getattr(point, name) for name in names] for point in self.points])

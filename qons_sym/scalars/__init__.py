@@ -1,0 +1,1 @@
+"""Exact fields, Arb balls, and the values that results hold."""

@@ -1,0 +1,64 @@
+"""Reading the values that a user assigns to names."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..errors import InputError, ParameterError, UndecidedError
+from ..syntax.coercion import to_expression
+from ..syntax.expression import Expression, is_scalar, symbols_in
+from ..syntax.names import ALGEBRAIC, KNOWN, SETTABLE, canonical_key
+from ..syntax.parsing import quoted
+from .point import Point
+
+
+def unknown_name(name: str, remedy: str = "") -> ParameterError:
+    close = difflib.get_close_matches(name, set(SETTABLE) - {name}, n=1, cutoff=0.7)
+    hint = f"did you mean {close[0]}?" if close else f"the parameters are {', '.join(ALGEBRAIC)}{remedy}."
+    return ParameterError(f"Unknown name {quoted(name)}; {hint}")
+
+
+def require_known(expression: Expression, symbols: Iterable[str]) -> None:
+    for name in sorted(symbols_in(expression) - KNOWN - set(symbols)):
+        raise unknown_name(name, ", and a symbol of your own needs --symbol NAME or symbols=[NAME]")
+
+
+def _same_value(first: Expression, second: Expression) -> bool:
+    try:
+        return first == second or Point({}, []).vanishes(first - second)
+    except UndecidedError:
+        return False
+
+
+def as_pairs(values: Any) -> list[tuple[Any, Any]]:
+    try:
+        return [(key, value) for key, value in (values.items() if isinstance(values, Mapping) else values or ())]
+    except (TypeError, ValueError):
+        raise ParameterError("Parameters are keywords, a mapping, or pairs of a name and a value.") from None
+
+
+def read_values(values: Any, allowed: set[str], symbols: set[str]) -> dict[str, Expression]:
+    """Values for `allowed` names. Text may mention the parameters and the user's own `symbols`."""
+    given: dict[str, Expression] = {}
+    for key, raw in as_pairs(values):
+        if raw is None:
+            continue
+        name = canonical_key(str(key))
+        if name not in allowed:
+            raise (
+                unknown_name(name) if name != "rho" else ParameterError("rho follows from s, k_p and k_m; set those.")
+            )
+        try:
+            value = to_expression(raw)
+        except InputError as error:
+            raise type(error)(f"In the value of {name}: {error}") from None
+        if not is_scalar(value):
+            raise ParameterError(f"The value of {name} must be a scalar, not the operator {value}.")
+        if isinstance(raw, str):
+            require_known(value, symbols)
+        if name in given and not _same_value(given[name], value):
+            raise ParameterError(f"{name} is given twice with different values, {given[name]} and {value}.")
+        given.setdefault(name, value)
+    return given

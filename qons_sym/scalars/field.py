@@ -1,0 +1,272 @@
+"""Exact rational functions on FLINT's multivariate polynomials.
+
+A field has three kinds of generators: θ for all its algebraic constants, the free symbols, and *atoms*, which
+are the constants such as exp(0.6i) that satisfy no known polynomial equation. An element is a cancelled
+quotient whose denominator is free of θ. Without atoms that form is canonical. Atoms may depend on each other,
+so a form that is not zero may still have the value zero: `is_zero` settles that rigorously or says it cannot.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import acb, fmpq_poly, fmpz_mpoly_ctx
+
+from ..bounds import require
+from ..errors import PoleError, UndecidedError
+from ..syntax.expression import Expression, symbol
+from .constants import linear_form
+from .number_field import Enclose, NumberField, polynomial_ball
+from .precision import Ball, NeedsPrecision, with_rising_precision
+
+Polynomial = Any  # A flint.fmpz_mpoly.
+_ZERO_TEST_BITS = 1 << 16
+
+
+class Field:
+    def __init__(self, symbols: tuple[str, ...], constants: tuple[Expression, ...], enclose: Enclose) -> None:
+        self.enclose = enclose
+        self.numbers = NumberField()
+        for constant in constants:
+            self.numbers = self.numbers.extended(constant, enclose)
+        self.degree = self.numbers.degree
+        self.symbols = symbols
+        self.atoms = tuple(c for c in constants if c not in self.numbers.images)
+        self.variables = (*map(symbol, symbols), *self.atoms)
+        # θ comes first in the lexicographic order, so that % reduces by its minimal polynomial.
+        self.context = fmpz_mpoly_ctx.get(("theta", *(f"v{k}" for k in range(len(self.variables)))), "lex")
+        self.theta, *generators = self.context.gens()
+        self.unit = self.context.constant(1)
+        self.zero, self.one = self(0), self(1)
+        self.modulus = self.from_theta(self.numbers.modulus).numerator
+        self.leaves = {v: self.polynomial(g) for v, g in zip(self.variables, generators, strict=True)}
+        self.leaves |= {constant: self.from_theta(image) for constant, image in self.numbers.images.items()}
+
+    def __call__(self, value: int | Fraction) -> Element:
+        constant = self.context.constant
+        return Element(self, constant(value.numerator), constant(value.denominator))
+
+    def polynomial(self, numerator: Polynomial) -> Element:
+        return Element(self, numerator, self.unit)
+
+    def quotient(self, numerator: Polynomial, denominator: Polynomial) -> Element:
+        """Cancel a reduced numerator against a denominator that is free of θ."""
+        if not denominator.is_one():
+            common = numerator.gcd(denominator)
+            if denominator.leading_coefficient() < 0:
+                common = -common
+            if not common.is_one():
+                numerator, denominator = numerator / common, denominator / common
+        return Element(self, numerator, denominator)
+
+    def reduced(self, polynomial: Polynomial) -> Polynomial:
+        return polynomial % self.modulus if self.degree > 1 else polynomial
+
+    def from_theta(self, value: Any) -> Element:
+        """An element from an fmpq_poly in θ."""
+        rest = (0,) * len(self.variables)
+        terms = {(k, *rest): c for k, c in enumerate(value.numer().coeffs()) if c}
+        return Element(self, self.context.from_dict(terms), self.context.constant(value.denom()))
+
+    def theta_parts(self, polynomial: Polynomial) -> list[Polynomial]:
+        """The coefficients of 1, θ, θ², …."""
+        parts = []
+        for _ in range(self.degree - 1):
+            polynomial, part = divmod(polynomial, self.theta)
+            parts.append(part)
+        return [*parts, polynomial]
+
+    @cached_property
+    def _theta_traces(self) -> list[Any]:
+        """tr θ^k, by Newton's identities."""
+        n, c = self.degree, self.numbers.modulus.numer().coeffs()
+        traces = [n]
+        for k in range(1, n):
+            traces.append(-k * c[n - k] - sum(c[n - j] * traces[k - j] for j in range(1, k)))
+        return traces
+
+    def cofactor_and_norm(self, polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """b and a·b, with a·b free of θ, from the characteristic polynomial of multiplication by a."""
+        cofactor = self.unit
+        for k in range(1, self.degree):
+            multiple = self.reduced(polynomial * cofactor)
+            parts = zip(self.theta_parts(multiple), self._theta_traces, strict=True)
+            cofactor = multiple - sum(part * trace for part, trace in parts) / k
+        return cofactor, self.reduced(polynomial * cofactor)
+
+    def vanishes(self, polynomial: Polynomial) -> bool:
+        if polynomial.is_zero():
+            return True
+        first_atom = 1 + len(self.symbols)
+        if not self.atoms or not any(polynomial.degrees()[first_atom:]):
+            return False
+        coefficients: dict[Any, list[Any]] = defaultdict(list)
+        for exponents, c in polynomial.terms():
+            coefficients[exponents[1:first_atom]].append((exponents[0], exponents[first_atom:], c))
+        doubt = None
+        for terms in sorted(coefficients.values(), key=len):
+            try:
+                if not self._constant_vanishes(terms):
+                    return False
+            except UndecidedError as error:
+                doubt = error
+        if doubt:
+            raise doubt
+        return True
+
+    def _constant_vanishes(self, terms: list[Any]) -> bool:
+        """Zero if the terms cancel once exponentials are multiplied out; nonzero if a ball says so."""
+        forms = [linear_form(a._args[0]) if a._label == "exp" else {a: Fraction(1)} for a in self.atoms]
+        merged: dict[Any, Any] = defaultdict(fmpq_poly)
+        for theta_power, exponents, c in terms:
+            exponent: dict[Any, Fraction] = defaultdict(Fraction)
+            for n, form in zip(exponents, forms, strict=True):
+                for direction, ratio in form.items():
+                    exponent[direction] += int(n) * ratio
+            key = frozenset(item for item in exponent.items() if item[1])
+            merged[key] += fmpq_poly([c]).left_shift(int(theta_power))
+        if not any(merged.values()):
+            return True
+
+        def excludes_zero() -> bool:
+            if self._terms_ball(terms).contains(0):
+                raise NeedsPrecision
+            return False
+
+        goal = "tell a combination of irrational constants from zero"
+        return with_rising_precision(excludes_zero, 128, goal, cap=_ZERO_TEST_BITS)
+
+    def _terms_ball(self, terms: list[Any]) -> Ball:
+        theta, atoms = self.numbers.theta(self.enclose), [self.enclose(atom) for atom in self.atoms]
+        return sum(
+            (math.prod((a**n for a, n in zip(atoms, ns, strict=True) if n), start=c * theta**k) for k, ns, c in terms),
+            acb(0),
+        )
+
+    def polynomial_ball(self, polynomial: Polynomial) -> Ball:
+        """A polynomial without symbols, at the working precision."""
+        if self.atoms:
+            first_atom = 1 + len(self.symbols)
+            return self._terms_ball([(e[0], e[first_atom:], c) for e, c in polynomial.terms()])
+        return polynomial_ball(self.in_theta(polynomial), self.numbers.theta(self.enclose))
+
+    def in_theta(self, polynomial: Polynomial) -> Any:
+        """A polynomial in θ alone, as an fmpq_poly."""
+        coefficients = [0] * self.degree
+        for exponents, c in polynomial.terms():
+            coefficients[exponents[0]] = c
+        return fmpq_poly(coefficients)
+
+
+class Element:
+    """`==` and `bool` look at the form alone; `is_zero` looks at the value."""
+
+    __slots__ = ("denominator", "field", "numerator")
+
+    def __init__(self, field: Field, numerator: Polynomial, denominator: Polynomial) -> None:
+        self.field, self.numerator, self.denominator = field, numerator, denominator
+
+    def is_zero(self) -> bool:
+        return self.field.vanishes(self.numerator)
+
+    def __bool__(self) -> bool:
+        return not self.numerator.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Element) and self.numerator == other.numerator and self.denominator == other.denominator
+        )
+
+    def __hash__(self) -> int:
+        # A few sampled terms: hashing all of them would cost more than the arithmetic.
+        top, size = self.numerator, len(self.numerator)
+        if not size:
+            return 0
+        samples = (top.monomial(0), top.coefficient(0), top.coefficient(size // 2), top.monomial(size - 1))
+        return hash((size, samples, self.denominator.monomial(0), self.denominator.coefficient(0)))
+
+    def size(self) -> int:
+        return len(self.numerator) + len(self.denominator)
+
+    def _lift(self, other: Any) -> Element:
+        if type(other) is not Element:
+            return self.field(other)
+        if other.field is not self.field:
+            raise TypeError("These elements belong to different fields.")
+        return other
+
+    def __add__(self, operand: Any) -> Element:
+        other = self._lift(operand)
+        a, b, c, d = self.numerator, self.denominator, other.numerator, other.denominator
+        if a.is_zero() or c.is_zero():
+            return other if a.is_zero() else self
+        if b == d:
+            return self.field.quotient(a + c, b)
+        common = b.gcd(d)
+        b, d = b / common, d / common
+        part = self.field.quotient(a * d + c * b, common)
+        return Element(self.field, part.numerator, part.denominator * b * d) if part else self.field.zero
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Element:
+        return Element(self.field, -self.numerator, self.denominator)
+
+    def __sub__(self, other: Any) -> Element:
+        return self + -self._lift(other)
+
+    def __rsub__(self, other: Any) -> Element:
+        return -self + self._lift(other)
+
+    def __mul__(self, operand: Any) -> Element:
+        other, field = self._lift(operand), self.field
+        if field.degree > 1:
+            top = self.numerator * other.numerator % field.modulus
+            return field.quotient(top, self.denominator * other.denominator)
+        left = field.quotient(self.numerator, other.denominator)
+        right = field.quotient(other.numerator, self.denominator)
+        top = left.numerator * right.numerator
+        return field.zero if top.is_zero() else Element(field, top, left.denominator * right.denominator)
+
+    __rmul__ = __mul__
+
+    def inverse(self) -> Element:
+        field, top = self.field, self.numerator
+        if self.is_zero():
+            raise PoleError("The expression divides by zero.")
+        theta_degree, *others = top.degrees()
+        if not theta_degree:
+            return field.quotient(self.denominator, top)
+        if not any(others):
+            return field.from_theta(field.numbers.inverse(field.in_theta(top))) * field.polynomial(self.denominator)
+        cofactor, norm = field.cofactor_and_norm(top)
+        if field.vanishes(norm):
+            raise UndecidedError("Cannot divide exactly by this combination of irrational constants.")
+        return field.quotient(cofactor * self.denominator, norm)
+
+    def __truediv__(self, other: Any) -> Element:
+        return self * self._lift(other).inverse()
+
+    def __rtruediv__(self, other: Any) -> Element:
+        return self.inverse() * self._lift(other)
+
+    def __pow__(self, exponent: int) -> Element:
+        if exponent < 0:
+            return self.inverse() ** -exponent
+        for part in (self.numerator, self.denominator):
+            if len(part) > 1 and exponent > 2:
+                box = math.prod(int(d) * exponent + 1 for d in part.degrees())
+                require("terms", min(box, math.comb(len(part) + exponent - 1, exponent)))
+        return self.field.quotient(self.field.reduced(self.numerator**exponent), self.denominator**exponent)
+
+    def ball(self) -> Ball:
+        return self.field.polynomial_ball(self.numerator) / self.field.polynomial_ball(self.denominator)
+
+    def __repr__(self) -> str:
+        from .display import readable
+
+        return str(readable(self))

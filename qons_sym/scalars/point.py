@@ -1,0 +1,232 @@
+"""Scalar expressions at given values of their symbols: exactly, in balls, or in floats."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache
+from typing import Any
+
+from flint import acb, ctx
+
+from ..errors import InputError, ParameterError, PoleError, UndecidedError
+from ..syntax import expression as ex
+from ..syntax.expression import Expression
+from .constants import is_primitive, primitives_in, standard
+from .display import readable
+from .field import Element, Field
+from .precision import Ball, NeedsPrecision, rational_ball, with_rising_precision
+
+# Where each function has a pole or a logarithmic singularity, as the zero of another.
+_SINGULAR = {"tan": "cos", "tanh": "cosh", "coth": "sinh", "log": None}
+
+
+class Point:
+    """Evaluates expressions built from the symbols and constants that `uses` mention.
+
+    `definitions` give some symbols values, which may mention other symbols; the rest stay free.
+    """
+
+    def __init__(self, definitions: Mapping[str, Expression], uses: Iterable[Expression]) -> None:
+        self.definitions = definitions
+        self._uses = tuple(uses)
+        names = new = ex.symbols_in(*self._uses)
+        while new := ex.symbols_in(*(definitions[name] for name in new if name in definitions)) - names:
+            names = names | new
+        self.symbols = tuple(sorted(names - set(definitions), key=lambda name: (name == "s", name)))
+        self._exact: dict[Expression, Element] = {}
+        self._balls: dict[tuple[Expression, int], Ball] = {}
+        self._floats: dict[Expression, complex] = {}
+
+    def expanded(self, node: Expression) -> Expression:
+        """`node` in the free symbols alone."""
+
+        def rule(part: Expression) -> Expression | None:
+            is_defined = part._kind == "symbol" and part._label in self.definitions
+            return self.expanded(self.definitions[part._label]) if is_defined else None
+
+        return ex.replaced(node, rule)
+
+    def _constant(self, node: Expression) -> Expression:
+        closed = self.expanded(node)
+        if free := ex.symbols_in(closed):
+            raise ParameterError(
+                f"{node} is not a rational function of the symbol {min(free)}; give that symbol a value."
+            )
+        return standard(closed)
+
+    @cached_property
+    def _constants(self) -> tuple[Expression, ...]:
+        found: set[Expression] = set()
+        pending, seen = list(self._uses), set()
+        while pending:
+            node = pending.pop()
+            if node in seen:
+                continue
+            seen.add(node)
+            if is_primitive(node):
+                found.update(primitives_in(self._constant(node)))
+            elif node._kind == "symbol" and node._label in self.definitions:
+                pending.append(self.definitions[node._label])
+            else:
+                pending += node._args
+        return tuple(sorted(found, key=lambda c: (c._depth, str(c))))
+
+    @cached_property
+    def field(self) -> Field:
+        return _field(self.symbols, self._constants)
+
+    @property
+    def is_transcendental(self) -> bool:
+        """Whether all values are numbers, some of which are not algebraic."""
+        return not self.symbols and bool(self.field.atoms)
+
+    def require_numbers(self, purpose: str) -> None:
+        if self.symbols:
+            raise ParameterError(f"{purpose} needs numbers, but no value was given for {', '.join(self.symbols)}.")
+
+    def exact(self, node: Expression) -> Element:
+        if node not in self._exact:
+            self._exact[node] = self._evaluate(node)
+        return self._exact[node]
+
+    def _evaluate(self, node: Expression) -> Element:
+        field = self.field
+        if node in field.leaves:
+            if node._kind in ("call", "power"):
+                self._check_finite(node)
+            return field.leaves[node]
+        if node._kind == "number":
+            return field(node._label)
+        if node._kind == "symbol":
+            return self._defined(node._label, self.exact)  # type: ignore[no-any-return]
+        if is_primitive(node):
+            self._check_finite(node)
+            return self.exact(self._constant(node))
+        args = [self.exact(arg) for arg in node._args]
+        if node._kind == "sum":
+            return _balanced_sum(args)
+        if node._kind == "product":
+            return math.prod(args[1:], start=args[0])
+        if node._label < 0 and args[0].is_zero():
+            raise self._pole(node._args[0])
+        return args[0] ** int(node._label)
+
+    def _check_finite(self, constant: Expression) -> None:
+        def attempt() -> None:
+            if not self.ball(constant).is_finite():
+                raise NeedsPrecision
+
+        with_rising_precision(attempt, 64, f"evaluate {constant}", cap=1 << 16)
+
+    def _defined(self, name: str, evaluate: Any) -> Any:
+        try:
+            return evaluate(self.definitions[name])
+        except PoleError as error:
+            if "has no finite value" in str(error):
+                raise
+            raise PoleError(f"{str(error).split(', and')[0].rstrip('.')}, so {name} has no finite value.") from None
+
+    def _pole(self, factor: Expression) -> PoleError:
+        while factor._kind in ("product", "power"):
+            factor = next((arg for arg in factor._args if self.vanishes(arg)), factor._args[0])
+        return PoleError(f"The factor {factor} vanishes at these parameters, and the formula divides by it.")
+
+    def vanishes(self, node: Expression) -> bool:
+        """An exact test that builds no larger a field than `node` needs."""
+        return Point(self.definitions, [node]).exact(node).is_zero()
+
+    def ball(self, node: Expression) -> Ball:
+        """An enclosure at the working precision. It is not finite if that is too low to divide."""
+        key = (node, ctx.prec)
+        if key not in self._balls:
+            self._balls[key] = self._enclose(node)
+        return self._balls[key]
+
+    def _enclose(self, node: Expression) -> Ball:
+        match node._kind:
+            case "number":
+                return rational_ball(node._label)
+            case "i":
+                return acb(0, 1)
+            case "pi":
+                return acb.pi()
+            case "symbol":
+                return self._defined(node._label, self.ball)
+            case "sum":
+                return sum(map(self.ball, node._args))
+            case "product":
+                return math.prod(map(self.ball, node._args))
+        argument = node._args[0]
+        value = self.ball(argument)
+        if node._label == "conjugate":
+            return value.conjugate()
+        has_cut = ex.is_irrational_step(node) and (node._kind == "power" or node._label in ("log", "acos", "acosh"))
+        if has_cut and value.imag.contains(0) and not value.imag.is_zero() and self._is_real(argument):
+            value = acb(value.real)  # A ball that straddles a branch cut never shrinks.
+        if node._kind == "power":
+            if value.contains(0) and (has_cut or node._label < 0) and self.vanishes(argument):
+                if node._label < 0:
+                    raise self._pole(argument)
+                return acb(0)
+            return (value.root(node._label.denominator) if has_cut else value) ** node._label.numerator
+        result = getattr(value, node._label)()
+        if not result.is_finite() and node._label in _SINGULAR:
+            divisor = _SINGULAR[node._label]
+            factor = ex.call(divisor, argument) if divisor else argument
+            if self.vanishes(factor):
+                raise PoleError(f"The factor {factor} vanishes, so {node} has no finite value.")
+        return result
+
+    def _is_real(self, node: Expression) -> bool:
+        try:
+            return self.vanishes(node - ex.call("conjugate", node))
+        except UndecidedError:
+            return False
+
+    def floating(self, node: Expression) -> complex:
+        """The value in double precision, with no digits lost to cancellation."""
+
+        def attempt() -> complex:
+            value = self.ball(node)
+            if not (value.is_finite() and (value.rel_accuracy_bits() >= 60 or value.rad() < 1e-320)):
+                raise NeedsPrecision
+            real, imaginary = (0.0 if part.contains(0) else float(part) for part in (value.real, value.imag))
+            if math.isinf(real) or math.isinf(imaginary):
+                raise InputError(f"The value of {node} is too large for double precision.")
+            return complex(real, imaginary)
+
+        if node not in self._floats:
+            self._floats[node] = with_rising_precision(attempt, 128, f"evaluate {node}")
+        return self._floats[node]
+
+
+def _balanced_sum(terms: list[Element]) -> Element:
+    while len(terms) > 1:
+        terms = [sum(terms[k + 1 : k + 2], terms[k]) for k in range(0, len(terms), 2)]
+    return terms[0]
+
+
+def constant_ball(constant: Expression) -> Ball:
+    return _constant_point(constant).ball(constant)
+
+
+@lru_cache(maxsize=256)
+def _constant_point(constant: Expression) -> Point:
+    return Point({}, [constant])
+
+
+@lru_cache(maxsize=256)
+def _field(symbols: tuple[str, ...], constants: tuple[Expression, ...]) -> Field:
+    return Field(symbols, constants, constant_ball)
+
+
+def exactly(node: Expression) -> Element:
+    """A scalar expression with all its symbols free."""
+    return Point({}, [node]).exact(node)
+
+
+@lru_cache(maxsize=4096)
+def cancelled(node: Expression) -> Expression:
+    """`node` without its removable poles."""
+    return readable(exactly(node))

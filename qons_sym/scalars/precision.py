@@ -1,0 +1,67 @@
+"""Arb's working precision, which is global, used without disturbing callers or other threads."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from flint import acb, ctx, fmpq
+
+from ..bounds import limit
+from ..errors import UndecidedError
+from ..pacing import check_budget
+
+T = TypeVar("T")
+Ball = Any  # A flint.acb.
+
+_lock = threading.RLock()
+
+
+class NeedsPrecision(Exception):
+    """The balls were too wide to go on."""
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    with _lock:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def bits_for(digits: int) -> int:
+    return math.ceil(digits * math.log2(10))
+
+
+def with_rising_precision(attempt: Callable[[], T], bits: int, goal: str, cap: int | None = None) -> T:
+    """Run `attempt`, doubling the precision for as long as it raises NeedsPrecision."""
+    highest = min(cap or limit("precision"), limit("precision"))
+    while True:
+        check_budget()
+        bits = min(bits, highest)
+        try:
+            with working_precision(max(bits, 2)):
+                return attempt()
+        except NeedsPrecision:
+            if bits >= highest:
+                remedy = "" if bits == cap else "; raise the limit with --limit precision=BITS"
+                raise UndecidedError(f"Could not {goal} with {bits} bits{remedy}.") from None
+            bits *= 2
+
+
+def rational_ball(value: Fraction) -> Ball:
+    return acb(fmpq(value.numerator, value.denominator))
+
+
+def solved(matrix: Any, right: Any) -> Any:
+    """matrix⁻¹·right, in balls."""
+    try:
+        return matrix.solve(right)
+    except ZeroDivisionError:
+        raise NeedsPrecision from None

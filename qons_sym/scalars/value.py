@@ -1,0 +1,74 @@
+"""The exact values that results hold: FLINT inside, text and SymPy outside."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from ..bounds import limit, limits
+from ..syntax.expression import Expression
+from .display import readable
+from .enclosure import Enclosure
+from .field import Element
+
+
+@contextmanager
+def _as_computed(length: int = 0) -> Iterator[None]:
+    """What we computed may be larger than what anyone may type."""
+    with limits(length=max(limit("length"), length), exponent=max(limit("exponent"), 10**6)):
+        yield
+
+
+class Value:
+    """An exact scalar. Each of its forms is made when first asked for, because large ones are slow."""
+
+    def __init__(self, source: Element | Expression | str) -> None:
+        self._source = source
+
+    @cached_property
+    def expression(self) -> Expression:
+        from ..syntax.parsing import parse
+
+        source = self._source
+        if isinstance(source, Expression):
+            return source
+        with _as_computed(len(source) if isinstance(source, str) else 10**9):
+            return parse(source) if isinstance(source, str) else readable(source)
+
+    @cached_property
+    def text(self) -> str:
+        if isinstance(self._source, str):
+            return self._source
+        with _as_computed():
+            return str(self.expression)
+
+    @property
+    def size(self) -> int:
+        """Roughly the number of terms."""
+        return self._source.size() if isinstance(self._source, Element) else 1 + len(self.text) // 25
+
+    def to_sympy(self) -> Any:
+        return self.expression.to_sympy()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Value) and self.text == other.text
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Value, (self.text,)
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+Cell = Value | Enclosure
+Rows = tuple[tuple[Cell, ...], ...]
+
+
+def computed_expression(text: str) -> Expression:
+    """Read back text that we wrote."""
+    return Value(text).expression

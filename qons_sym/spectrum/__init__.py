@@ -1,0 +1,1 @@
+"""Characteristic polynomials, certified roots, and the floating-point cross-check."""

@@ -1,0 +1,139 @@
+"""Every level from the quadratic equations, with the count that proves none is missing.
+
+N quadratic equations have at most 2^N isolated solutions, so 2^N disjoint enclosures are all of them.
+"""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from flint import acb, acb_mat, arb, ctx, fmpz
+
+from ..bounds import limits, overrides
+from ..chain.hamiltonian import DELTA, ENERGY_SCALE, LEFT, RIGHT
+from ..chain.parameters import Parameters
+from ..chain.representation import NINE_PARAMETERS, point_for
+from ..errors import InputError, LimitError
+from ..pacing import check_budget, progress
+from ..scalars.precision import Ball, NeedsPrecision, working_precision
+from ..syntax.expression import Expression
+from ..syntax.folding import Arithmetic, Folder
+from ..syntax.operators import H, operator_names, operators_in
+from ..workers import process_pool, worker_count
+from .clusters import overlapping_groups
+from .quadratics import Quadratics
+from .seeds import sample_arguments, seed_sets
+
+_LEVELS_PER_TASK = 128
+_PARALLEL_WORK = 1 << 17  # Levels times bits; below this, starting processes costs more than it saves.
+
+
+class NotCertified(Exception):
+    """The equations have a pole or a multiple solution here, or the seeds were too poor."""
+
+
+def in_commuting_family(*operators: Expression) -> bool:
+    return operator_names(*operators) <= {"H", "I", "t"}
+
+
+def _packed(ball: Ball) -> tuple[Any, ...]:
+    parts = (ball.real.mid(), ball.real.rad(), ball.imag.mid(), ball.imag.rad())
+    return tuple(tuple(map(int, part.man_exp())) for part in parts)
+
+
+def _unpacked(parts: tuple[Any, ...]) -> Ball:
+    re, re_radius, im, im_radius = ((fmpz(mantissa), fmpz(exponent)) for mantissa, exponent in parts)
+    return acb(arb(re, re_radius), arb(im, im_radius))
+
+
+def _solve_task(
+    parameters: Parameters,
+    arguments: list[Expression],
+    operators: Sequence[Expression],
+    bits: int,
+    changed_limits: dict[str, int],
+    seeds: list[list[complex]],
+) -> list[list[tuple[Any, ...]]]:
+    """For each seed: a generic linear function of the solution, which tells solutions apart, and the operators."""
+    point = point_for(parameters, *operators, *NINE_PARAMETERS)
+    with limits(**changed_limits), working_precision(bits):
+        equations = Quadratics(point, arguments)
+        rows = {node: equations.eigenvalue_row(node) for node in operators_in(*operators)}
+        generic = acb_mat([[cmath.exp(1j * k * k) for k in range(len(arguments))] + [0]])
+        found = []
+        for seed in seeds:
+            check_budget()
+            level = equations.solution_near(seed)
+            if level is None:
+                raise NotCertified
+            named = {node: (row * level)[0, 0] for node, row in rows.items()}
+            value = Folder(Arithmetic(), acb(1), point.ball, named.__getitem__)
+            balls = [(generic * level)[0, 0], *map(value, operators)]
+            if not all(ball.is_finite() for ball in balls):
+                raise NeedsPrecision
+            found.append([_packed(ball) for ball in balls])
+        return found
+
+
+def _mean_square_energy(sites: int) -> Expression:
+    """tr H² / 2^N; Pauli strings are orthogonal."""
+    ends = [LEFT, RIGHT] if sites > 1 else [tuple(a + b for a, b in zip(LEFT, RIGHT, strict=True))]
+    return ENERGY_SCALE**2 * sum((plus * minus + z**2 for plus, minus, z in ends), (sites - 1) * (2 + DELTA**2))
+
+
+class LevelSolver:
+    """Joint eigenvalues of commuting operators. Call `levels` again at each higher precision."""
+
+    def __init__(
+        self, parameters: Parameters, sites: int, operators: Sequence[Expression], workers: int | None
+    ) -> None:
+        self._parameters, self._sites, self._operators = parameters, sites, (H, *operators)
+        self._workers = workers
+        self._point = point_for(parameters, H, *NINE_PARAMETERS)
+        self._seeds: list[list[complex]] | None = None
+
+    def levels(self) -> list[list[Ball]]:
+        if self._seeds is not None:
+            return self._solved(self._seeds)
+        if self._point.symbols:
+            raise NotCertified
+        try:
+            for seeds in self._seed_sets():
+                try:
+                    self._seeds = seeds
+                    return self._solved(seeds)
+                except NotCertified:
+                    self._seeds = None
+        except LimitError:
+            raise
+        except (InputError, OverflowError):  # A pole of the equations, or numbers beyond double precision.
+            pass
+        raise NotCertified
+
+    def _seed_sets(self) -> Iterator[list[list[complex]]]:
+        self._arguments = sample_arguments(self._point, self._sites)
+        return seed_sets(self._point, self._sites, self._arguments)
+
+    def _solved(self, seeds: list[list[complex]]) -> list[list[Ball]]:
+        solve = partial(_solve_task, self._parameters, self._arguments, self._operators, ctx.prec, overrides())
+        tasks = [seeds[k : k + _LEVELS_PER_TASK] for k in range(0, len(seeds), _LEVELS_PER_TASK)]
+        is_large = len(tasks) > 1 and len(seeds) * ctx.prec >= _PARALLEL_WORK
+        workers = min(worker_count(self._workers), len(tasks)) if is_large else 1
+        with ExitStack() as stack:
+            run = stack.enter_context(process_pool(workers)).map if workers > 1 else map
+            finished = progress(run(solve, tasks), "certifying levels", len(tasks))
+            levels = [[_unpacked(ball) for ball in level] for task in finished for level in task]
+        if len(overlapping_groups([level[0] for level in levels])) != 2**self._sites:
+            raise NotCertified
+        self._check_traces([level[1] for level in levels])
+        return [level[2:] for level in levels]
+
+    def _check_traces(self, energies: list[Ball]) -> None:
+        """Guards the theorem that solutions and levels correspond one to one."""
+        square = self._point.ball(_mean_square_energy(self._sites)) * len(energies)
+        if not (acb(sum(energies)).contains(0) and square.overlaps(sum(e * e for e in energies))):
+            raise NotCertified

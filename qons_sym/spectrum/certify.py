@@ -1,0 +1,123 @@
+"""Certified eigenvalues of an operator, by whichever method suits it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..bounds import checked_digits, limit, require
+from ..chain.parameters import Parameters
+from ..chain.representation import ExactMatrices, ball_matrix, point_for, require_finite
+from ..errors import InputError, LimitError, ParameterError, UndecidedError
+from ..results.base import Inputs
+from ..results.spectra import Eigenvalue, Spectrum
+from ..scalars.enclosure import starting_bits
+from ..scalars.field import Element
+from ..scalars.point import Point
+from ..scalars.precision import with_rising_precision
+from ..syntax.coercion import to_expression
+from ..syntax.expression import Expression, is_scalar, symbols_in
+from .clusters import Cluster, gershgorin_clusters, printed_discs
+from .dense import DenseSolver
+from .polynomial import characteristic_polynomial
+from .root_finder import RootFinder
+
+METHODS = ("auto", "quadratic", "matrix", "polynomial")
+QUADRATIC_FROM_SITES = 5
+
+
+def to_digits(clusters: Callable[[], Sequence[Cluster]], digits: int, spare_bits: int = 0) -> tuple[Eigenvalue, ...]:
+    discs = with_rising_precision(
+        lambda: printed_discs(clusters(), digits), starting_bits(digits) + spare_bits, f"prove {digits} digits"
+    )
+    return tuple(Eigenvalue(*decimals, len(cluster.members)) for decimals, cluster in discs)
+
+
+def dense_solver(
+    point: Point, operator: Expression, sites: int, digits: int, polynomial_only: bool = False
+) -> DenseSolver:
+    def exact_polynomial() -> list[Element] | None:
+        if sites > limit("charpoly_sites") or point.field.atoms:
+            return None
+        return characteristic_polynomial(ExactMatrices(point).rows(operator, sites))
+
+    require("dense_sites", sites)
+    return DenseSolver(
+        lambda: ball_matrix(point, operator, sites), digits, exact_polynomial, polynomial_only=polynomial_only
+    )
+
+
+def eigenvalues(
+    parameters: Parameters, sites: int, operator: Expression, digits: int, method: str, workers: int | None
+) -> tuple[tuple[Eigenvalue, ...], str]:
+    """The eigenvalues, and the method that gave them."""
+    from .all_levels import LevelSolver, NotCertified, in_commuting_family
+
+    if method not in METHODS:
+        raise InputError(f"Unknown method {method!r}; the methods are {', '.join(METHODS)}.")
+    require("spectrum_sites", sites)
+    point = point_for(parameters, operator)
+    point.require_numbers("A spectrum")
+    require_finite(point, operator, sites)
+    commutes = in_commuting_family(operator) and sites > 0
+    if method == "quadratic" and not commutes:
+        raise InputError("The quadratic method needs at least one site, and an operator made of H, I and t(u).")
+    if method == "quadratic" or (method == "auto" and commutes and sites >= QUADRATIC_FROM_SITES):
+        levels = LevelSolver(parameters, sites, [operator], workers)
+        try:
+            found = to_digits(lambda: gershgorin_clusters([level[0] for level in levels.levels()]), digits, 64)
+            return found, "quadratic"
+        except NotCertified:
+            failure = "The quadratic equations are singular or degenerate at these parameters"
+            if method == "quadratic":
+                raise UndecidedError(f"{failure}; use the matrix method.") from None
+            if sites > limit("dense_sites"):
+                raise LimitError(
+                    f"{failure}, and the matrix method stops at {limit('dense_sites')} sites; raise that with "
+                    "--limit dense_sites=VALUE or qons_sym.limits(dense_sites=VALUE)."
+                ) from None
+    solver = dense_solver(point, operator, sites, digits, method == "polynomial")
+    found = to_digits(solver.clusters, digits)
+    return found, "matrix" if solver.diagonalisation else "polynomial"
+
+
+def _exact_coefficients(polynomial: Any) -> list[Element]:
+    if hasattr(polynomial, "all_coeffs"):
+        polynomial = polynomial.all_coeffs()[::-1]
+    if hasattr(polynomial, "__iter__") and not isinstance(polynomial, str):
+        nodes = [to_expression(c) for c in polynomial]
+        if not all(map(is_scalar, nodes)):
+            raise InputError("The coefficients of a polynomial must be numbers.")
+        point = Point({}, nodes)
+        point.require_numbers("Finding roots")
+        return [point.exact(node) for node in nodes]
+    node = to_expression(polynomial)
+    if not is_scalar(node) or len(symbols_in(node)) != 1:
+        raise ParameterError(f"{node} must be a polynomial in exactly one symbol.")
+    value = Point({}, [node]).exact(node)
+    if value.denominator.degrees()[1] > 0:
+        raise InputError(f"{node} is not a polynomial.")
+    require("root_degree", int(value.numerator.degrees()[1]))
+    variable, rest, parts = value.field.context.gen(1), value.numerator, []
+    while rest:
+        rest, part = divmod(rest, variable)
+        parts.append(value.field.quotient(part, value.denominator))
+    return parts
+
+
+def roots(polynomial: Any, digits: int = 30) -> Spectrum:
+    """Certified roots, with counts, of text or a SymPy polynomial, or of coefficients with the constant first.
+
+    >>> [(float(root), root.multiplicity) for root in roots("(x-1)*(2*x-5)^2")]
+    [(1.0, 1), (2.5, 2)]
+    """
+    digits = checked_digits(digits)
+    coefficients = _exact_coefficients(polynomial)
+    while coefficients and coefficients[-1].is_zero():
+        coefficients.pop()
+    if not coefficients:
+        raise InputError("Every number is a root of the zero polynomial.")
+    require("root_degree", len(coefficients) - 1)
+    monic, finder = [c / coefficients[-1] for c in coefficients], RootFinder(digits)
+    found = to_digits(lambda: finder.clusters([c.ball() for c in monic]), digits)
+    return Spectrum(Inputs(digits=digits), found, "polynomial")

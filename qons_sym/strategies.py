@@ -1,0 +1,63 @@
+"""Hypothesis strategies for your own tests. They avoid poles by construction, and shrink to simple values.
+
+>>> from hypothesis import find
+>>> find(exact_parameters(), lambda point: True)
+Parameters(s='2', eps_p='1', eps_m='0', kappa='1', kappa_star='0', k_p='1', k_m='1', kappa_p='0', kappa_m='0')
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from hypothesis import strategies as st
+
+from .bounds import whole_number
+from .campaigns import points
+from .chain.parameters import Parameters
+from .model.chain import Chain
+
+__all__ = [
+    "exact_parameters",
+    "near_degenerate_parameters",
+    "physical_parameters",
+    "sector_chains",
+    "sector_parameters",
+]
+
+T = TypeVar("T")
+
+
+def _strategy(build: Callable[[points.Draw], T]) -> st.SearchStrategy[T]:
+    @st.composite
+    def built(draw: st.DrawFn) -> T:
+        return build(lambda low, high: draw(st.integers(low, high)))
+
+    return built()
+
+
+def exact_parameters(*, gaussian: bool = True) -> st.SearchStrategy[Parameters]:
+    """All nine parameters as small Gaussian rationals, or as rationals. H is in general not Hermitian."""
+    return _strategy(partial(points.exact_point, gaussian=gaussian))
+
+
+def physical_parameters() -> st.SearchStrategy[Parameters]:
+    """The angles of (param) with |q| = 1, where H is Hermitian."""
+    return _strategy(points.physical_point)
+
+
+def sector_parameters(sites: int) -> st.SearchStrategy[Parameters]:
+    """Physical angles, α̃ included, that satisfy (r1) or (r2) for some p at this number of sites."""
+    return _strategy(partial(points.sector_point, sites=whole_number(sites, "The number of sites", 1)))
+
+
+def sector_chains(sites: int) -> st.SearchStrategy[Chain]:
+    """Physical chains with a `relation` and `p`, whose levels carry their sector."""
+    choices = _strategy(partial(points.sector_choice, sites=whole_number(sites, "The number of sites", 1)))
+    return choices.map(lambda choice: Chain(sites, choice[0], relation=choice[1], p=choice[2]))
+
+
+def near_degenerate_parameters() -> st.SearchStrategy[Parameters]:
+    """Rational points just off the free XXX chain, with levels between 1e-3 and 1e-30 apart, or closer."""
+    return _strategy(points.near_degenerate_point)

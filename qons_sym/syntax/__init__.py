@@ -1,0 +1,1 @@
+"""Expression trees, and their conversion from and to text and SymPy."""

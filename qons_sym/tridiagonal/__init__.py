@@ -1,0 +1,1 @@
+"""The bases ψ and φ, Appendix A, eigenstates and sectors."""

@@ -1,0 +1,76 @@
+"""Parameters in the form (param), on which the bases ψ and φ depend.
+
+That form is ε₊ = c cosh α, ε₋ = c cosh α*, k± = ∓c·d·e^(±iθ)/2, with x = e^α and x* = e^α*. The paper has c = 1.
+Any other c multiplies each W by c and each G by c², so it costs nothing to allow.
+"""
+
+from __future__ import annotations
+
+from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, s, x, x_star
+from ..bounds import require
+from ..chain.parameters import Parameters
+from ..errors import BasisError
+from ..scalars.point import Point, cancelled
+from ..syntax.expression import ONE, Expression, sqrt, symbol, symbols_in
+
+SCALE = symbol("the scale of the left boundary")
+PHASE = -2 * k_p / (SCALE * d)  # e^(iθ)
+CHART_SYMBOLS = (s, x, x_star, SCALE)
+
+
+def _free_symbols(parameters: Parameters, *values: Expression) -> tuple[str, ...]:
+    return parameters._point(*values).symbols
+
+
+def _with_scale(parameters: Parameters) -> Parameters:
+    vanishes = parameters._point().vanishes
+    for factor in (s, d, k_p, k_m):
+        if vanishes(factor):
+            raise BasisError(f"The bases psi and phi do not exist where {factor} = 0.")
+    for own, other in ((k_m, k_p), (k_p, k_m)):
+        if parameters._is_free(own._label) and own._label not in _free_symbols(parameters, other, s):
+            return parameters._defining({own._label: -(d**2) / (4 * other), SCALE._label: ONE})
+    if vanishes(4 * k_p * k_m + d**2):
+        return parameters._defining({SCALE._label: ONE})
+    product = parameters._point().expanded(k_p * k_m)
+    product = cancelled(product) if symbols_in(product) else product
+    if symbols_in(product):
+        raise BasisError("The bases psi and phi need k_p*k_m to be a number or -(s - 1/s)**2/4.")
+    return parameters._defining({SCALE._label: 2 * sqrt(-product) / d})
+
+
+def on_chart(parameters: Parameters) -> Parameters:
+    """With x, x* and c defined. Free ε± become functions of free x and x*, and a free k₋ one of k₊."""
+    if not parameters._is_free(SCALE._label):
+        return parameters
+    chart = _with_scale(parameters)
+    is_unscaled = chart._definitions[SCALE._label] == ONE
+    pairs = sorted(((eps_p, x), (eps_m, x_star)), key=lambda pair: not parameters._is_free(pair[0]._label))
+    for epsilon, exponential in pairs:
+        name, cosh = epsilon._label, (exponential + 1 / exponential) / 2
+        if chart._is_free(name):
+            chart = chart._defining({name: SCALE * cosh})
+        elif chart._definitions[name] in (eps_p, eps_m):
+            chart = chart._defining({exponential._label: x_star if exponential == x else x})
+        elif not (is_unscaled and chart._point().vanishes(epsilon - cosh)):
+            value = chart._point().expanded(epsilon)
+            if _free_symbols(chart, value, SCALE):
+                raise BasisError(
+                    f"The bases psi and phi need {name} to be a number or left out; give {exponential} instead."
+                )
+            chart = chart._defining({name: value, exponential._label: value / SCALE + sqrt((value / SCALE) ** 2 - 1)})
+    return chart
+
+
+def require_basis(chart: Parameters, sites: int, dual: bool) -> None:
+    """The two vectors on a site become parallel where sinh(α + kφ/2) = 0, for some |k| < N."""
+    exponential, name, basis = (x_star, "alpha*", "phi") if dual else (x, "alpha", "psi")
+    for k in sorted(range(1 - sites, sites), key=abs):
+        if chart._point().vanishes(exponential**2 * s ** (2 * k) - 1):
+            raise BasisError(f"{basis} is not a basis here, because sinh({name} + k*phi/2) = 0 for k = {k}.")
+
+
+def require_block_size(point: Point, sites: int) -> None:
+    require("block_sites", sites)
+    if point.symbols:
+        require("symbolic_block_sites", sites)

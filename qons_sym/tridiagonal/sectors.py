@@ -1,0 +1,141 @@
+"""The relations (r1) and (r2) between the two boundaries, under which the spectrum splits in two."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import acb_mat
+
+from ..algebra import notation as n
+from ..bounds import whole_number
+from ..chain.parameters import Parameters
+from ..chain.representation import ball_matrix, point_for
+from ..errors import InputError, ParameterError, UndecidedError
+from ..results.spectra import Eigenvalue
+from ..scalars.enclosure import starting_bits
+from ..scalars.precision import with_rising_precision
+from ..spectrum.clusters import Cluster, printed_discs
+from ..spectrum.dense import DenseSolver
+from ..syntax.expression import Expression
+from .bases import block_range, in_basis
+from .chart import CHART_SYMBOLS, PHASE, on_chart, require_basis
+
+_NEARLY = 1e-9
+
+
+class Subspace(NamedTuple):
+    """An invariant subspace: the span of the blocks `first`..`last` of a basis."""
+
+    sector: str
+    basis: str
+    first: int
+    last: int
+
+    def indices(self, sites: int) -> slice:
+        return slice(block_range(sites, self.first).start, block_range(sites, self.last).stop)
+
+
+@dataclass(frozen=True)
+class Relation:
+    """α ± α̃ = ∓i(θ̃ − θ) − (N − 2p − 1)φ/2, with the upper sign on the right for (r1); `cut` is p."""
+
+    name: str
+    cut: int
+    sites: int
+
+    def __post_init__(self) -> None:
+        if self.name not in ("r1", "r2"):
+            raise InputError(f"The relation must be r1 or r2, not {self.name!r}.")
+        if whole_number(self.cut, "p") >= self.sites:
+            raise InputError(f"p must be less than the number of sites, {self.sites}, not {self.cut}.")
+
+    def kappas(self) -> dict[str, Expression]:
+        """κ* = −cosh α̃ and its conjugate κ, with e^(±iθ̃) written as ∓2pκ±."""
+        ahead, behind = -2 * n.p * n.kappa_p / PHASE, 2 * n.p * n.kappa_m * PHASE  # e^(±i(θ̃ − θ))
+        if self.name == "r2":
+            ahead, behind = behind, ahead
+        shift = n.s ** (self.sites - 2 * self.cut - 1)
+        return {
+            "kappa_star": -(ahead * n.x * shift + behind / (n.x * shift)) / 2,
+            "kappa": -(ahead * shift / n.x_star + behind * n.x_star / shift) / 2,
+        }
+
+    def imposed_on(self, parameters: Parameters) -> Parameters:
+        if not (parameters._is_free("kappa") and parameters._is_free("kappa_star")):
+            raise ParameterError(f"The relation {self.name} fixes alpha_t, kappa and kappa_star, so leave those out.")
+        if {"kappa", "kappa_star"} & set(
+            parameters._point(n.s, n.eps_p, n.eps_m, n.k_p, n.k_m, n.kappa_p, n.kappa_m).symbols
+        ):
+            raise ParameterError(f"The relation {self.name} fixes kappa and kappa_star, so no value may mention them.")
+        return on_chart(parameters)._defining(self.kappas())
+
+    def subspaces(self) -> tuple[Subspace, Subspace]:
+        """The one in the basis ψ and the one in the basis φ."""
+        cut, sites = self.cut, self.sites
+        if self.name == "r1":
+            return Subspace("high", "psi", cut + 1, sites), Subspace("low", "phi", sites - cut, sites)
+        return Subspace("low", "psi", 0, cut), Subspace("high", "phi", 0, sites - cut - 1)
+
+
+def satisfied_relations(parameters: Parameters, sites: int) -> Iterator[str]:
+    """A note for each relation that these numbers satisfy, or miss only by rounding."""
+    try:
+        chart = on_chart(parameters)
+        point = chart._point(n.kappa_star, n.kappa_p, n.kappa_m, n.k_p, n.x, n.s)
+        if point.symbols:
+            return
+        for relation in (Relation(name, cut, sites) for name in ("r1", "r2") for cut in range(sites)):
+            required = relation.kappas()["kappa_star"]
+            size = abs(point.floating(required))
+            if size and abs(point.floating(n.kappa_star) - point.floating(required)) <= _NEARLY * size:
+                which = f"({relation.name}) with p = {relation.cut}"
+                if point.vanishes(n.kappa_star - required):
+                    yield f"These parameters satisfy {which}, so the spectrum splits into two sectors."
+                else:
+                    yield f"These parameters satisfy {which} to within {_NEARLY:g}, though not exactly."
+    except (InputError, UndecidedError):  # No bases here, so no sectors either.
+        return
+
+
+class SectorSolver:
+    """The eigenvalues of the two diagonal blocks in the basis ψ: `low` has n ≤ p, and `high` has n > p."""
+
+    def __init__(self, chart: Parameters, relation: Relation, operator: Expression, digits: int) -> None:
+        require_basis(chart, relation.sites, dual=False)
+        self._point = point_for(chart, operator, *CHART_SYMBOLS, PHASE)
+        self._point.require_numbers("A spectrum")
+        self._relation, self._operator, self._digits = relation, operator, digits
+        self.low_size = size = block_range(relation.sites, relation.cut).stop
+        self._low, self._high = slice(size), slice(size, None)
+        self._matrix: Any = None
+        self._solvers = [
+            DenseSolver(lambda: self._block(self._low), digits),
+            DenseSolver(lambda: self._block(self._high), digits),
+        ]
+
+    def _block(self, indices: slice) -> Any:
+        return acb_mat(self._matrix[indices, indices].tolist())
+
+    def clusters(self) -> list[Cluster]:
+        sites = self._relation.sites
+        spin = np.array(ball_matrix(self._point, self._operator, sites).tolist(), object)
+        self._matrix = in_basis(self._point.ball, "psi", sites, spin)
+        vanishing = (self._low, self._high) if self._relation.name == "r1" else (self._high, self._low)
+        if not all(entry.contains(0) for entry in self._matrix[vanishing].flat):
+            raise InputError(f"{self._operator} does not preserve the sectors.")
+        low, high = (solver.clusters() for solver in self._solvers)
+        return [*low, *(Cluster(ball, tuple(self.low_size + k for k in members)) for ball, members in high)]
+
+    def sector_of(self, members: tuple[int, ...]) -> str:
+        sectors = {"low" if k < self.low_size else "high" for k in members}
+        return sectors.pop() if len(sectors) == 1 else "both"
+
+    def eigenvalues(self) -> tuple[Eigenvalue, ...]:
+        digits = self._digits
+        discs = with_rising_precision(
+            lambda: printed_discs(self.clusters(), digits), starting_bits(digits) + 64, f"prove {digits} digits"
+        )
+        return tuple(Eigenvalue(*decimals, len(c.members), self.sector_of(c.members)) for decimals, c in discs)
