@@ -24,7 +24,7 @@ def test_term_counts_match_sage(n, count):
     assert len(reduce(W(1) ** n * W(0) ** n).terms) == count
 
 
-@pytest.mark.parametrize(("i", "j"), itertools.product(range(3), repeat=2))
+@pytest.mark.parametrize(("i", "j"), list(itertools.product(range(3), repeat=2)))
 def test_generating_functions_give_the_rules_in_index_form(i, j):
     n, low, rest = i + j, range(min(i, j) + 1), range(1, min(i, j) + 1)
 

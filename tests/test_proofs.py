@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import RATIONAL, TABLE_POINT
+from reference import ON_CHART, RATIONAL, TABLE_POINT
 
 import qons_sym as Q
 from qons_sym import Chain, G, Gt, H, I, Identity, W, catalogue, comm, discover, parse, prove, t, verify
@@ -43,7 +43,7 @@ def test_catalogue_holds_for_every_n():
     assert "fixed N" in result.not_checked[0]
 
 
-@pytest.mark.parametrize(("sites", "point"), [(0, None), (30, None), (2, TABLE_POINT), (5, RATIONAL)])
+@pytest.mark.parametrize(("sites", "point"), [(0, None), (30, None), (2, TABLE_POINT), (4, ON_CHART)])
 def test_catalogue_elsewhere(sites, point):
     assert verify(sites, point, levels=1).verdict == "proved"
 
@@ -160,6 +160,14 @@ def test_closure_alone_agrees_with_explicit_matrices(claim, sites, monkeypatch):
     monkeypatch.setattr(prover.witnesses, "suits_matrices", lambda *args: False)
     explicit = verify(sites, RATIONAL, relations={"claim": claim}, method="matrices")
     assert prove(claim, sites, RATIONAL).verdict == explicit.verdict
+
+
+def test_free_parameters_do_not_stand_in_for_a_rescaled_hamiltonian(monkeypatch):
+    monkeypatch.setattr(prover.witnesses, "screen", lambda *args: None)
+    monkeypatch.setattr(prover.Decision, "_by_normal_form", lambda *args: None)
+    claim = H * parse("energy_scale - 1")
+    assert prove(claim, parameters=RATIONAL)
+    assert not prove(claim, parameters=RATIONAL | {"energy_scale": 2})
 
 
 def test_special_values_need_no_division():

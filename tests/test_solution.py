@@ -145,11 +145,13 @@ def test_degenerate_levels_say_so():
 
 
 def test_the_transfer_matrix_splits_what_h_leaves_degenerate():
-    # The two aligned states have the energy Delta, because the fields cancel.
-    chain = Chain(2, Parameters.from_fields("5/4", (0, 0, "1/2"), (0, 0, "-1/2")))
-    assert max(level.multiplicity for level in chain.spectrum()) == 2
-    vectors = chain.eigenstates(15).to_numpy()
-    assert np.allclose(vectors.conj().T @ vectors, np.eye(4))
+    free_fermions = dict.fromkeys(RATIONAL, 1) | {"s": "I", "k_p": 0, "k_m": 0}
+    chain = Chain(4, free_fermions)
+    assert max(level.multiplicity for level in chain.spectrum()) == 4
+    states = chain.eigenstates(15)
+    vectors, energies = states.to_numpy(), [complex(state.energy) for state in states]
+    assert np.linalg.matrix_rank(vectors) == 16
+    assert np.allclose(chain.hamiltonian().to_numpy() @ vectors, vectors * energies)
 
 
 @pytest.mark.parametrize("relation", ["r1", "r2"])
@@ -167,7 +169,8 @@ def test_sectors_factorise_the_polynomial(relation):
 @settings(max_examples=6)
 @given(sector_chains(3))
 def test_papers_route_agrees_with_the_matrices_in_every_sector(chain):
-    assert np.allclose(chain.paper_levels(15).to_numpy(), chain.levels(digits=15).to_numpy(), rtol=1e-13)
+    for name, column in zip(("H", "I1", "I3", "I5"), chain.paper_levels(15).to_numpy().T, strict=True):
+        assert np.allclose(np.sort(column.real), chain.spectrum(name, 15, method="matrix").to_numpy(), rtol=1e-13)
 
 
 @settings(max_examples=6)

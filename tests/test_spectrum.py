@@ -117,7 +117,11 @@ def test_jordan_blocks_at_roots_of_unity(s):
     coefficients = [sp.expand_complex(c) for c in chain.charpoly("H").all_coeffs()]
     with mpmath.workdps(100):
         factors = sp.Poly(coefficients, R.Lambda).factor_list()[1]
-        exact = [z for f, m in factors for z in mpmath.polyroots(f.all_coeffs(), maxsteps=200, extraprec=400) * m]
+        exact = [
+            z
+            for f, m in factors
+            for z in mpmath.polyroots([*map(mpmath.mpf, f.all_coeffs())], maxsteps=200, extraprec=400) * m
+        ]
         assert_holds(chain.spectrum(digits=40), exact)
     assert chain.spectrum().method == "polynomial"
 

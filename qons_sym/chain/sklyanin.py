@@ -6,12 +6,15 @@ t(u) = tr(K₊ L_N … L_1 K₋ L_1 … L_N) / (q + 1/q − u² − u⁻²)^N
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
+from fractions import Fraction
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, p, s, u, w
 from ..scalars.point import cancelled
-from ..syntax.expression import ZERO, Expression, substituted, total
+from ..syntax.expression import IMAGINARY_UNIT, ZERO, Expression, substituted, total
+from ..syntax.operators import t
 from .site_step import SiteMatrix, Step
 
 PAIRS = ((0, 0), (0, 1), (1, 0), (1, 1))
@@ -41,6 +44,7 @@ K_PLUS = {
     (1, 1): s * u * kappa_star + kappa / (s * u),
 }
 NORMALISATION = w - u**2 - u**-2
+GENERIC_TRANSFER = t(Fraction(13, 10) + Fraction(17, 23) * IMAGINARY_UNIT)  # At a u of no significance.
 
 
 class Monodromy(NamedTuple):
@@ -78,6 +82,15 @@ def monodromy_step(entry: Monodromy) -> Step:
 
 def monodromy_start(entry: Monodromy) -> Expression:
     return at(K_MINUS[entry.indices], entry.argument)
+
+
+def transfer_trace(scalar: Callable[[Expression], Any], argument: Expression, sites: int) -> Any:
+    """tr t(u), by tracing out one site at a time."""
+    traces = {pair: scalar(monodromy_start(Monodromy(pair, argument))) for pair in PAIRS}
+    steps: dict[Any, Any] = {pair: monodromy_step(Monodromy(pair, argument)).terms for pair in PAIRS}
+    for _ in range(sites):
+        traces = {pair: sum(scalar(c) * traces[y.indices] for i, j, c, y in steps[pair] if i == j) for pair in PAIRS}
+    return sum(scalar(c) * traces[entry.indices] for c, entry in transfer_terms(argument))
 
 
 def transfer_terms(argument: Expression) -> list[tuple[Expression, Monodromy]]:

@@ -20,8 +20,12 @@ def _shown(value: complex, tolerance: float) -> str:
 
 
 def _affine(factor: Fraction | float, shift: complex, tolerance: float) -> str:
-    scaled = [f"a factor of {factor if isinstance(factor, Fraction) else format(factor, '.10g')}"] * (factor != 1)
-    return " and ".join([*scaled, *[f"a shift of {_shown(shift, tolerance)}"] * (shift != 0)])
+    parts = []
+    if factor != 1:
+        parts.append(f"a factor of {factor if isinstance(factor, Fraction) else format(factor, '.10g')}")
+    if shift != 0:
+        parts.append(f"a shift of {_shown(shift, tolerance)}")
+    return " and ".join(parts)
 
 
 def _candidates(levels: Any, numbers: Any) -> Iterator[tuple[Fraction | float, complex]]:

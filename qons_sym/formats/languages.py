@@ -56,9 +56,14 @@ def _entries(values: Values, write: Callable[[Any], str], separator: str, wrappe
     return wrapper.format(",\n".join(f"{json.dumps(name)}{separator}{write(value)}" for name, value in values.items()))
 
 
+class _MathematicaPrinter(MCodePrinter):  # type: ignore[misc]
+    def _print_Float(self, expr: Any) -> str:
+        return str(expr).replace("e+", "e").replace("e", "*^")  # The inherited method leaves the e, a symbol there.
+
+
 def mathematica(values: Values, comment: str) -> str:
     """One expression, for Get: the value itself, or an Association of named ones."""
-    printer = MCodePrinter({"order": "none"})
+    printer = _MathematicaPrinter({"order": "none"})
     body = _entries(_renamed(values, _camel_case), lambda x: _written(x, printer, "{}", "{}"), " -> ", "<|\n{}\n|>")
     return f"(* {comment} *)\n{body}\n"
 

@@ -184,7 +184,8 @@ def _from_json(content: Any, columns: str | None) -> list[Any]:
         if "rows" in content:
             return _from_json(content["rows"], "matrix")
         lists = {key: value for key, value in content.items() if isinstance(value, list | dict) and value}
-        wanted = {key: value for key, value in lists.items() if _role(key) in ("re", "im", "multiplicity")} or lists
+        wanted = {key: value for key, value in lists.items() if _role(key) in ("re", "im", "multiplicity")}
+        wanted = lists if len(lists) == 1 else wanted
         if len(wanted) == 1:
             return _from_json(next(iter(wanted.values())), columns)
         if (

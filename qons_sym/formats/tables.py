@@ -44,9 +44,11 @@ def _is_data(line: str) -> bool:
     """A title may start with a number, but then most of it is words."""
     words = re.findall(r"[^\s,;|\"']+", re.sub(r"(?<![A-Za-z])(im|[ijIJ])(?![A-Za-z])|(?<!\S)[-+*](?!\S)", "", line))
     numeric = [bool(_STARTS_NUMERIC.match(word) or NOT_FINITE.fullmatch(word.lstrip("+-"))) for word in words]
-    if "=" in line or line.rstrip().endswith(":") or not any(numeric):
+    if "=" in line or not re.search(r"\w", line) or line.rstrip().endswith(":") or not any(numeric):
         return False
-    return all(numeric) or (bool(re.search(r"[,;\t|]", line)) and bool(re.search(r"[0-9][.,][0-9]{3}", line)))
+    if all(numeric[:2]) or re.match(r"\W*[0-9]*\.[0-9]", words[0]):
+        return True
+    return bool(re.search(r"[,;\t|]", line)) and bool(re.search(r"[0-9][.,][0-9]{3}", line))
 
 
 def _delimiter(lines: list[tuple[int, str]], headers: list[str], decimal: str | None) -> tuple[str | None, bool]:
@@ -86,7 +88,7 @@ def read_table(text: str, decimal: str | None) -> tuple[list[list[str]], list[Ro
     lines: list[tuple[int, str]] = []
     for position, raw in enumerate(text.split("\n"), 1):
         line = _ROW_LABEL.sub("", _COMMENT.split(raw, 1)[0].strip(" "))
-        if re.fullmatch(r'[\s,;"|:=*_-]*', line):
+        if re.fullmatch(r'[\s,;"|:=_-]*', line):
             if not lines and _COMMENT.search(raw):
                 headers.append(raw)
         elif lines or _is_data(line):

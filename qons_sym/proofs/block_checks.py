@@ -136,7 +136,7 @@ class Routes:
             yield (
                 f"{name}: the polynomial factorises, for every p",
                 partial(_for_each, self.factorisation, relations),
-                3,
+                2,
             )
 
 

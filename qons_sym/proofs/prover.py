@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 from ..algebra.letters import letter_of, level_of
 from ..algebra.words import Vector, is_zero
 from ..bounds import checked_sites
-from ..chain.hamiltonian import require_a_site
+from ..chain.hamiltonian import COUPLINGS, DEFAULT_COUPLINGS, require_a_site
 from ..chain.parameters import Parameters, as_parameters
 from ..chain.representation import ExactMatrices, point_for, require_finite
-from ..errors import InputError, UndecidedError
+from ..errors import InputError, ParameterError, PoleError, UndecidedError
 from ..pacing import time_budget
 from ..results.base import Inputs
 from ..results.verdicts import PROVED, REFUTED, UNDECIDED, Verdict
 from ..syntax.coercion import to_identity
-from ..syntax.expression import Expression, symbols_in
+from ..syntax.expression import Expression, symbol, symbols_in
 from ..syntax.names import KNOWN
 from ..syntax.operators import operator_names, operators_in
 from . import closure, witnesses
@@ -92,7 +92,28 @@ class Decision:
         method = "normal form" if self._stepper.words.ordered else "expansion"
         return Proof(method, self._grounds() or ("the ring axioms alone",)) if is_zero(self._vector) else None
 
+    def _with_free_parameters(self) -> Proof | None:
+        """A symbolic right boundary splits off monomial by monomial, so it is far quicker than a numeric one.
+
+        What holds for free parameters holds wherever its ingredients are finite, which has been checked.
+        """
+        names = operator_names(self.residual)
+        if not names & {"H", "I", "t"} or self.parameters == Parameters():
+            return None
+        general = Decision(Parameters(), self.residual)
+        used = {x._label for x in COUPLINGS if "H" in names} | (symbols_in(self.residual) & set(DEFAULT_COUPLINGS))
+        try:
+            if not all(self.point.vanishes(symbol(name) - DEFAULT_COUPLINGS[name]) for name in used):
+                return None
+            require_finite(general.point, self.residual, 2)
+            outcome = general._first_failure((1, 2, 3)) or general._by_normal_form() or general._by_closure()
+        except (ParameterError, PoleError):  # Say, a coefficient sqrt(s), or H given by its fields at q = 1.
+            return None
+        return outcome if isinstance(outcome, Proof) else None
+
     def _by_closure(self) -> Proof | Position:
+        if proof := self._with_free_parameters():
+            return proof
         stepper, vector, grounds = self._stepper, self._vector, self._grounds(ON_STEP)
         if is_best_unordered(self.residual):
             plain = Stepper(self.point, ordered=False)

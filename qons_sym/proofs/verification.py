@@ -10,7 +10,7 @@ from .. import catalogue
 from ..bounds import require
 from ..chain.parameters import Parameters, as_parameters
 from ..chain.representation import ExactMatrices, point_for, require_finite
-from ..errors import InputError, LimitError, UndecidedError
+from ..errors import BasisError, InputError, PoleError, UndecidedError
 from ..pacing import check_budget, progress, time_budget
 from ..results.base import Inputs
 from ..results.verdicts import PROVED, REFUTED, UNDECIDED, Check, Verification, overall
@@ -26,6 +26,7 @@ DEFAULT_LEVELS = 2
 METHODS = ("auto", "matrices", "algebra")
 _BLOCK_SITES = {"symbols": 4, "numbers": 6}
 _EXPANSION_SITES = 8
+_SIMPLE_DEGREE = 2
 
 Task = tuple[str, Callable[[str], Check]]
 
@@ -64,27 +65,31 @@ def _block_tasks(parameters: Parameters, sites: int, levels: int, skipped: list[
 
     def run(check: BlockCheck, name: str) -> Check:
         failure = first_difference(check)
-        return Check(name, REFUTED if failure else PROVED, "Appendix A against (rep)", detail=failure)
+        method = "Appendix A against (rep)" + ", with every parameter free" * (
+            kind == "symbols" and bool(parameters.given)
+        )
+        return Check(name, REFUTED if failure else PROVED, method, detail=failure)
 
-    what = "Appendix A, the functional basis and the sectors"
-    too_large = f"{what}, which run to N = {_BLOCK_SITES['symbols']}, or {_BLOCK_SITES['numbers']} at algebraic points."
-    if sites > _BLOCK_SITES["numbers"]:
+    what, most = "Appendix A, the functional basis and the sectors", _BLOCK_SITES
+    too_large = f"{what}, which run to N = {most['symbols']}, or {most['numbers']} where x, x_star and k_p are Gaussian rationals."
+    if sites > most["numbers"]:
         skipped.append(too_large)
         return
     try:
         routes = Routes(parameters, sites, min(levels, sites - 1))
-        kind = "symbols" if routes.point.field.variables else "numbers"
-    except LimitError:
-        raise
-    except InputError as error:
+        field = routes.point.field
+    except (BasisError, PoleError) as error:
         skipped.append(f"{what}. {error}")
         return
-    if sites > _BLOCK_SITES[kind]:
+    kind = "symbols" if field.variables or field.degree > _SIMPLE_DEGREE else "numbers"
+    if sites > most[kind]:
         skipped.append(too_large)
         return
+    if kind == "symbols":  # Symbols cost less than nested roots, and what holds for them holds at this point.
+        routes = Routes(Parameters(), sites, min(levels, sites - 1))
     for name, check, largest in routes.checks():
         if kind == "symbols" and largest is not None and sites > largest:
-            skipped.append(f"{name}; with symbols it runs to N = {largest}.")
+            skipped.append(f"{name}; beyond N = {largest} it needs Gaussian-rational values.")
         else:
             yield name, partial(run, check)
 

@@ -17,6 +17,7 @@ from .precision import Ball, NeedsPrecision, with_rising_precision
 
 # Above this degree a constant is kept as an opaque atom: still exact, but its equation goes unused.
 LARGEST_DEGREE = 64
+_LARGEST_BITS = 8000  # Degree times the bits of the largest coefficient, for fields of degree above 8.
 
 Enclose = Callable[[Expression], Ball]
 
@@ -98,7 +99,9 @@ class NumberField:
             return self
         value = base.evaluate(radicand)
         zeros = [fmpq_poly()] * (index - 1 if value else 0)
-        return base._adjoined(constant, [-value, *zeros], enclose)
+        larger = base._adjoined(constant, [-value, *zeros], enclose)
+        is_unwieldy = larger.degree > 8 and larger.degree * larger.modulus.numer().height_bits() > _LARGEST_BITS
+        return self if is_unwieldy else larger
 
     def _adjoined(self, constant: Expression, lower: list[Any], enclose: Enclose) -> NumberField:
         """Adjoin the root β = `constant` of the squarefree polynomial xⁿ + Σ lower[k]·x^k.

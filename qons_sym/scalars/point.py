@@ -15,7 +15,7 @@ from ..syntax.expression import Expression
 from .constants import is_primitive, primitives_in, standard
 from .display import readable
 from .field import Element, Field
-from .precision import Ball, NeedsPrecision, rational_ball, with_rising_precision
+from .precision import Ball, NeedsPrecision, rational_ball, with_rising_precision, working_precision
 
 # Where each function has a pole or a logarithmic singularity, as the zero of another.
 _SINGULAR = {"tan": "cos", "tanh": "cosh", "coth": "sinh", "log": None}
@@ -134,7 +134,11 @@ class Point:
 
     def vanishes(self, node: Expression) -> bool:
         """An exact test that builds no larger a field than `node` needs."""
-        return Point(self.definitions, [node]).exact(node).is_zero()
+        point = Point(self.definitions, [node])
+        with working_precision(128):
+            if not point.symbols and not point.ball(node).contains(0):
+                return False
+        return point.exact(node).is_zero()
 
     def ball(self, node: Expression) -> Ball:
         """An enclosure at the working precision. It is not finite if that is too low to divide."""

@@ -39,5 +39,5 @@ def polynomial_in_lambda(cells: Sequence[Cell]) -> Any:
         if field.symbols and field.degree == 1 and not field.atoms:
             return _over_rational_functions(elements)
     values = [cell.to_sympy() for cell in reversed(cells)]
-    has_symbols = any(value.free_symbols for value in values)
-    return sympy.Poly(values, LAMBDA, domain=sympy.EX) if has_symbols else sympy.Poly(values, LAMBDA)
+    is_gaussian = not any(value.has(sympy.Symbol, sympy.Function, sympy.Pow, sympy.NumberSymbol) for value in values)
+    return sympy.Poly(values, LAMBDA) if is_gaussian else sympy.Poly(values, LAMBDA, domain=sympy.EX)

@@ -17,6 +17,7 @@ from ..bounds import limits, overrides
 from ..chain.hamiltonian import DELTA, ENERGY_SCALE, LEFT, RIGHT
 from ..chain.parameters import Parameters
 from ..chain.representation import NINE_PARAMETERS, point_for
+from ..chain.sklyanin import GENERIC_TRANSFER, transfer_trace
 from ..errors import InputError, LimitError
 from ..pacing import check_budget, progress
 from ..scalars.precision import Ball, NeedsPrecision, working_precision
@@ -91,7 +92,7 @@ class LevelSolver:
     def __init__(
         self, parameters: Parameters, sites: int, operators: Sequence[Expression], workers: int | None
     ) -> None:
-        self._parameters, self._sites, self._operators = parameters, sites, (H, *operators)
+        self._parameters, self._sites, self._operators = parameters, sites, (H, GENERIC_TRANSFER, *operators)
         self._workers = workers
         self._point = point_for(parameters, H, *NINE_PARAMETERS)
         self._seeds: list[list[complex]] | None = None
@@ -129,11 +130,13 @@ class LevelSolver:
             levels = [[_unpacked(ball) for ball in level] for task in finished for level in task]
         if len(overlapping_groups([level[0] for level in levels])) != 2**self._sites:
             raise NotCertified
-        self._check_traces([level[1] for level in levels])
-        return [level[2:] for level in levels]
+        self._check_traces([level[1] for level in levels], [level[2] for level in levels])
+        return [level[3:] for level in levels]
 
-    def _check_traces(self, energies: list[Ball]) -> None:
+    def _check_traces(self, energies: list[Ball], transfers: list[Ball]) -> None:
         """Guards the theorem that solutions and levels correspond one to one."""
         square = self._point.ball(_mean_square_energy(self._sites)) * len(energies)
-        if not (acb(sum(energies)).contains(0) and square.overlaps(sum(e * e for e in energies))):
+        trace = transfer_trace(self._point.ball, GENERIC_TRANSFER._args[0], self._sites)
+        pairs = ((acb(0), energies), (square, [e * e for e in energies]), (trace, transfers))
+        if not all(exact.overlaps(sum(values)) for exact, values in pairs):
             raise NotCertified

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flint import acb, acb_mat
@@ -12,19 +11,17 @@ from flint import acb, acb_mat
 from ..bounds import limit, require
 from ..chain.parameters import Parameters
 from ..chain.representation import ball_matrix, point_for, require_finite
+from ..chain.sklyanin import GENERIC_TRANSFER
 from ..errors import InputError, PoleError, UndecidedError
 from ..scalars.enclosure import Enclosure, enclosed, starting_bits
 from ..scalars.precision import Ball, NeedsPrecision, solved, with_rising_precision
-from ..syntax.expression import IMAGINARY_UNIT, Expression
-from ..syntax.operators import H, t
+from ..syntax.expression import Expression
+from ..syntax.operators import H
 from .all_levels import LevelSolver, NotCertified, in_commuting_family
 from .certify import QUADRATIC_FROM_SITES, dense_solver
 from .clusters import Cluster
 from .dense import DenseSolver
 from .diagonalisation import simple_eigenvectors
-
-# It commutes with H, and splits what H leaves degenerate unless the whole commuting family is degenerate.
-_SPLITTER = t(Fraction(13, 10) + Fraction(17, 23) * IMAGINARY_UNIT)
 
 
 class Eigenspace(NamedTuple):
@@ -71,16 +68,19 @@ def values_on(matrix: Any, vectors: Sequence[Sequence[Ball]]) -> list[Ball]:
 
 
 class CommonEigenvectors:
-    """Call `spaces` again at each higher precision. A space without a vector has its energy as its ball."""
+    """Eigenvectors of H or, where that is degenerate, of a t(u) that is not.
+
+    Call `spaces` again at each higher precision. A space without a vector has its energy as its ball.
+    """
 
     def __init__(self, parameters: Parameters, sites: int, digits: int) -> None:
         self._energies = dense_solver(point_for(parameters, H), H, sites, digits)
         self._splitter: DenseSolver | None = None
-        point = point_for(parameters, _SPLITTER)
+        point = point_for(parameters, GENERIC_TRANSFER)
         try:
             if not point.symbols:
-                require_finite(point, _SPLITTER, sites)
-                self._splitter = DenseSolver(lambda: ball_matrix(point, _SPLITTER, sites), digits)
+                require_finite(point, GENERIC_TRANSFER, sites)
+                self._splitter = DenseSolver(lambda: ball_matrix(point, GENERIC_TRANSFER, sites), digits)
         except PoleError:
             pass
 

@@ -1,0 +1,133 @@
+import json
+import shlex
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from hypothesis import find, given, settings
+from reference import ANGLES, RATIONAL, settings_of
+
+import qons_sym as Q
+from qons_sym import strategies
+
+
+def in_threads(*arguments, **options):
+    with ThreadPoolExecutor(2) as pool:
+        return Q.sweep(*arguments, executor=pool, levels=0, **options)
+
+
+def indices(path):
+    return sorted(json.loads(line)["index"] for line in path.read_text().splitlines())
+
+
+@settings(max_examples=60)
+@given(
+    strategies.exact_parameters() | strategies.exact_parameters(gaussian=False) | strategies.physical_parameters()
+    | strategies.sector_parameters(3) | strategies.near_degenerate_parameters()
+)  # fmt: skip
+def test_strategies_avoid_poles(point):
+    assert Q.Chain(2, point).operator("H + I[3]/(s - 1/s)").to_numpy().shape == (4, 4)
+
+
+def test_strategies_shrink_to_simple_values():
+    assert find(strategies.physical_parameters(), lambda _: True) == Q.Parameters(
+        phi="I", alpha=1, theta=0, theta_t=0, kappa=1
+    )
+
+
+@given(strategies.near_degenerate_parameters())
+def test_near_degenerate_points_are(point):
+    levels = Q.Chain(2, point).spectrum(digits=10).to_numpy()
+    assert abs(levels[3] - levels[1]) < 0.2
+
+
+def test_samples_depend_on_the_seed_and_the_index_alone():
+    assert Q.random_points(5, seed=3)[:2] == Q.random_points(2, seed=3) != Q.random_points(2, seed=4)
+
+
+def test_resuming_loses_nothing_and_repeats_nothing(tmp_path):
+    path, points, seen = tmp_path / "run.jsonl", Q.random_points(5, kind="exact"), []
+    in_threads(2, points[:3], output=path)
+    path.write_bytes(path.read_bytes()[:-40])
+    summary = in_threads(2, points, output=path, on_point=seen.append)
+    assert (summary.resumed, len(seen), summary.count("passed"), indices(path)) == (2, 3, 5, [0, 1, 2, 3, 4])
+
+
+@pytest.mark.parametrize("content", [None, "my notes\n", "my notes"])
+def test_another_file_is_left_untouched(content, tmp_path):
+    path = tmp_path / "run.jsonl"
+    if content:
+        path.write_text(content)
+    else:
+        in_threads(1, Q.random_points(1, seed=1), output=path)
+    before = path.read_bytes()
+    with pytest.raises(Q.InputError, match="another"):
+        in_threads(1, Q.random_points(2), output=path)
+    assert path.read_bytes() == before
+
+
+def test_resuming_after_a_real_kill(tmp_path):
+    path = tmp_path / "run.jsonl"
+    command = [
+        sys.executable,
+        "-m",
+        "qons_sym",
+        "sweep",
+        "--sites",
+        "2",
+        "--samples",
+        "14",
+        "--kind",
+        "exact",
+        "--output",
+        path,
+    ]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and not (path.exists() and path.read_text().count("\n") >= 2):
+            time.sleep(0.02)
+        process.kill()
+    kept = path.read_text().rpartition("\n")[0]
+    assert subprocess.run(command, capture_output=True).returncode == 0
+    assert path.read_text().startswith(kept)
+    assert indices(path) == list(range(14))
+
+
+def test_the_worst_point_comes_with_a_command_that_reproduces_it(cli):
+    summary = in_threads(2, Q.grid_points({"kappa": ["1.2", "1e-3+i"]}, ANGLES), tol=1e-14)
+    assert [point.status for point in summary.points] == ["passed", "failed"]
+    status, out, _ = cli(*shlex.split(summary.worst.commands[0])[1:], "--format", "json")
+    assert (status, json.loads(out)["max_error"]) == (1, summary.worst.max_error)
+
+
+def test_a_grid_records_its_poles(cli, tmp_path):
+    fixed = settings_of({name: value for name, value in RATIONAL.items() if name != "k_p"})
+    status, out, err = cli(
+        "sweep", "--sites", 1, "--grid", "k_p=-1:1:3", *fixed, "--workers", 1, "--plot", tmp_path / "p.png"
+    )
+    lines = sorted(map(json.loads, out.splitlines()), key=lambda line: line["index"])
+    assert (status, [line["status"] for line in lines]) == (0, ["passed", "error", "passed"])
+    assert "k_p vanishes" in err
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_real_dask_cluster(cli, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        arguments = (
+            "--sites",
+            2,
+            "--samples",
+            3,
+            "--scheduler",
+            cluster.scheduler_address,
+            "--output",
+            tmp_path / "run.jsonl",
+        )
+        status, out, _ = cli("sweep", *arguments)
+        assert cluster.scheduler.n_tasks >= 3
+    assert (status, indices(tmp_path / "run.jsonl")) == (0, [0, 1, 2])
+    assert "3 passed" in out
