@@ -36,19 +36,28 @@ def test_generating_functions_give_the_rules_in_index_form(i, j):
 
     rules = {
         comm(W(i + 1), W(-j)): -d / (rho * p) * sum(g(l) * gt(n + 1 - l) - g(n + 1 - l) * gt(l) for l in low),
-        comm(Gt(i + 1), G(j + 1)): -rho * p * d * (
-            W(i + 1) * W(j + 1) - W(-i) * W(-j) + sum(W(-l) * W(n + 2 - l) - W(l - 1 - n) * W(l + 1) for l in low)
+        comm(Gt(i + 1), G(j + 1)): -rho
+        * p
+        * d
+        * (
+            W(i + 1) * W(j + 1)
+            - W(-i) * W(-j)
+            + sum(W(-l) * W(n + 2 - l) - W(l - 1 - n) * W(l + 1) for l in low)
             - sum(W(1 - l) * W(n + 1 - l) - W(l - n) * W(l) for l in rest)
         ),
-        comm(W(i + 1), G(j + 1)): s * d * (
+        comm(W(i + 1), G(j + 1)): s
+        * d
+        * (
             sum(g(l) * (W(l - n) - W(n + 2 - l)) + g(n + 1 - l) * W(l + 1) for l in low)
             - sum(g(n + 1 - l) * W(1 - l) for l in rest)
         ),
-        comm(Gt(i + 1), W(-j)): d / s * (
+        comm(Gt(i + 1), W(-j)): d
+        / s
+        * (
             sum((W(l - 1 - n) - W(n + 1 - l)) * gt(l) - W(-l) * gt(n + 1 - l) for l in low)
             + sum(W(l) * gt(n + 1 - l) for l in rest)
         ),
-    }  # fmt: skip
+    }
     for left, right in rules.items():
         assert reduce(left) == reduce(right)
         assert Q.Chain(3, RATIONAL).operator(left - right).is_zero()
@@ -99,5 +108,7 @@ def test_fixed_values():
         reduce("W[1]*W[0]", {"rho": 0})
     with pytest.raises(Q.ParameterError):
         reduce("W[1]*W[0]", {"s": 2}).on(Q.Chain(1))
+    with pytest.raises(Q.ParameterError):
+        reduce("W[1]*W[0]", {"q": 4}).on(Q.Chain(1, {"s": -2}))
     with pytest.raises(Q.InputError, match="abstract"):
         reduce("H")

@@ -24,9 +24,12 @@ def indices(path):
 
 @settings(max_examples=60)
 @given(
-    strategies.exact_parameters() | strategies.exact_parameters(gaussian=False) | strategies.physical_parameters()
-    | strategies.sector_parameters(3) | strategies.near_degenerate_parameters()
-)  # fmt: skip
+    strategies.exact_parameters()
+    | strategies.exact_parameters(gaussian=False)
+    | strategies.physical_parameters()
+    | strategies.sector_parameters(3)
+    | strategies.near_degenerate_parameters()
+)
 def test_strategies_avoid_poles(point):
     assert Q.Chain(2, point).operator("H + I[3]/(s - 1/s)").to_numpy().shape == (4, 4)
 

@@ -12,6 +12,8 @@ from reference import GAUSSIAN, RATIONAL, TABLE_POINT, eps_m, eps_p, k_m, k_p, s
 
 import qons_sym as Q
 from qons_sym import Chain, Parameters, comm
+from qons_sym.chain.representation import ExactMatrices
+from qons_sym.proofs.expansion import ExpandedMatrices
 from qons_sym.strategies import exact_parameters, physical_parameters
 
 
@@ -83,6 +85,40 @@ def test_substitution():
         chain.W(0).subs(sigma=2)
 
 
+@pytest.mark.parametrize(
+    ("fixed", "changes", "expected"),
+    [
+        ({"s": 2}, {"theta": 0}, {"s": 2, "theta": 0}),
+        ({}, {"s": 2, "theta": 0}, {"s": 2, "theta": 0}),
+        ({"s": 3}, {"eps_p": "s*eps_m"}, {"s": 3, "eps_p": "3*eps_m"}),
+        ({}, {"x": 2}, {"eps_p": "5/4"}),
+    ],
+)
+def test_substitution_agrees_with_building_anew(fixed, changes, expected):
+    assert R.is_zero(Chain(1, fixed).W(0).subs(changes).to_sympy() - Chain(1, expected).W(0).to_sympy())
+
+
+def test_substitution_sees_through_derived_names():
+    assert Chain(1).W(0).subs(s="1/q").to_sympy()[0, 0] == eps_p / s**2
+    assert Chain(1).W(0).subs(eps_p="q", s=2).to_sympy()[0, 0] == 2 * s**2
+    with pytest.raises(Q.ParameterError, match="conflict"):
+        Chain(1, {"s": 3}).W(0).subs(q=4)
+
+
+def test_operators_with_other_parameters_keep_the_shared_ones():
+    chain = Chain(1, RATIONAL)
+    for w0 in (Chain(1, RATIONAL | {"kappa": 20}).W(0), Chain(1, RATIONAL).W(0).matrix()):
+        assert (s * (chain.W(1) * w0) - (w0 * chain.W(1)) / s) == chain.G(1)
+    assert chain.W(0) != Chain(1).W(0).to_sympy()
+    with pytest.raises(Q.InputError, match="basis psi"):
+        chain.W(0) + chain.W(0).matrix("psi")
+
+
+def test_nepomechies_kappas_refer_to_each_other():
+    shared = {"eta": "0.3", "xi_m": "0.5", "xi_p": "0.7", "theta_m": 0, "theta_p": 0, "kappa_p": 2}
+    assert Parameters(shared, kappa_m="kappa_p") == Parameters(shared, kappa_m=2)
+
+
 def test_operator_arithmetic():
     chain = Chain(2)
     w0, w1 = chain.W(0), chain.W(1)
@@ -93,6 +129,13 @@ def test_operator_arithmetic():
     assert pickle.loads(pickle.dumps(w0)) == w0
     with pytest.raises(Q.InputError, match="2 and on 1"):
         w0 + Chain(1).W(0)
+
+
+@pytest.mark.parametrize("text", ["[W[0], [W[0], W[1]]_q] + 3", "kappa*[G[1], W[1]^2]_{1/q} - Gt[1]"])
+def test_commutators_expanded_as_words_match_multiplied_matrices(text):
+    operator = Chain(5).operator(text)
+    point = operator._point()
+    assert ExpandedMatrices(point).rows(operator._expression, 5) == ExactMatrices(point).rows(operator._expression, 5)
 
 
 def test_single_entries_agree_with_the_matrix():
@@ -128,12 +171,16 @@ def test_named_functions_rebuild_the_transfer_matrix_and_the_energy():
 @pytest.mark.parametrize(
     ("values", "text", "factor"),
     [
-        ({"k_p": 0}, "W[-1]", "k_p"), ({"q": -1}, "G[2]", r"s\*\*2 \+ 1"), ({"s": 0}, "W[0]", "factor s "),
-        ({"eps_m": "-eps_p"}, "H", r"eps_p \+ eps_m"), ({"k_m": "1/k_p", "k_p": 0}, "W[0]", "k_p.*k_m"),
-        (TABLE_POINT | {"kappa": "2i"}, "H", r"kappa \+ kappa_star"), ({"s": 2}, "t(2)", "vanishes"),
+        ({"k_p": 0}, "W[-1]", "k_p"),
+        ({"q": -1}, "G[2]", r"s\*\*2 \+ 1"),
+        ({"s": 0}, "W[0]", "factor s "),
+        ({"eps_m": "-eps_p"}, "H", r"eps_p \+ eps_m"),
+        ({"k_m": "1/k_p", "k_p": 0}, "W[0]", "k_p.*k_m"),
+        (TABLE_POINT | {"kappa": "2i"}, "H", r"kappa \+ kappa_star"),
+        ({"s": 2}, "t(2)", "vanishes"),
         (TABLE_POINT | {"phi": "pi*i"}, "I[1]", r"s \+ 1/s"),
     ],
-)  # fmt: skip
+)
 def test_a_pole_names_its_factor(values, text, factor):
     with pytest.raises(Q.PoleError, match=factor):
         Chain(2, values).operator(text)
@@ -149,13 +196,25 @@ def test_what_is_finite_works_at_special_points(special):
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ({"kapa": 1}, "did you mean kappa"), ({"s": "foo"}, "Unknown name"), ({"phi": "1.2i", "s": 2}, "conflict"),
-        ({"alpha": 1, "eps_m": 2}, "conflict"), ({"alpha_t": 1, "kappa": 2}, "conflict"), ({"q": 4, "s": 3}, "conflict"),
-        ({"hx_1": 1, "k_p": 1}, "conflict"), ([("s", 2), ("s", 3)], "twice"), ({"α": 1, "alpha": 2}, "twice"),
-        ({"eps_p": "eps_m", "eps_m": "eps_p"}, "itself"), ({"s": "W[0]"}, "scalar"), ({"alpha": "s"}, "number"),
-        ({"eta": 1}, "lacks"), ({"rho": 1}, "set those"), ({"s": float("nan")}, "finite"), ({"s": True}, "not a number"),
+        ({"kapa": 1}, "did you mean kappa"),
+        ({"s": "foo"}, "Unknown name"),
+        ({"phi": "1.2i", "s": 2}, "conflict"),
+        ({"alpha": 1, "eps_m": 2}, "conflict"),
+        ({"alpha_t": 1, "kappa": 2}, "conflict"),
+        ({"q": 4, "s": 3}, "conflict"),
+        ({"hx_1": 1, "k_p": 1}, "conflict"),
+        ([("s", 2), ("s", 3)], "twice"),
+        ({"α": 1, "alpha": 2}, "twice"),
+        ({"eps_p": "eps_m", "eps_m": "eps_p"}, "itself"),
+        ({"s": "W[0]"}, "scalar"),
+        ({"alpha": "s"}, "number"),
+        ({"eta": 1}, "lacks"),
+        ({"s": 2, "hx_N": 5, "hy_N": 0, "hz_N": 1, "theta_t": "0.3"}, "conflict"),
+        ({"rho": 1}, "set those"),
+        ({"s": float("nan")}, "finite"),
+        ({"s": True}, "not a number"),
     ],
-)  # fmt: skip
+)
 def test_bad_parameters(values, cause):
     with pytest.raises(Q.InputError, match=cause):
         Parameters(values)

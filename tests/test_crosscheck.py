@@ -74,11 +74,16 @@ def test_degenerate_levels_need_their_multiplicity():
 @pytest.mark.parametrize(
     ("values", "partial", "phrase"),
     [
-        (2 * EXACT, False, "a factor of 2."), (EXACT / 4, False, "a factor of 1/4."), (-EXACT, False, "a factor of -1."),
-        (EXACT + 1.5, False, "after a shift of 1.5."), (EXACT / 2 - 3, False, "1/2 and a shift of -3"),
-        (0.7 * EXACT, False, "a factor of 0.7"), (EXACT[:3] + 2, True, "a shift of 2"), (4 * EXACT[:2], True, "factor of 4"),
+        (2 * EXACT, False, "a factor of 2."),
+        (EXACT / 4, False, "a factor of 1/4."),
+        (-EXACT, False, "a factor of -1."),
+        (EXACT + 1.5, False, "after a shift of 1.5."),
+        (EXACT / 2 - 3, False, "1/2 and a shift of -3"),
+        (0.7 * EXACT, False, "a factor of 0.7"),
+        (EXACT[:3] + 2, True, "a shift of 2"),
+        (4 * EXACT[:2], True, "factor of 4"),
     ],
-)  # fmt: skip
+)
 def test_usual_mistakes_are_named(values, partial, phrase):
     check = CHAIN.crosscheck(values, partial=partial)
     assert not check.agrees

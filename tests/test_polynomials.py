@@ -74,6 +74,7 @@ def test_multiple_roots():
     assert counted(Q.roots("(x^2-8)^4", 50)) == [(-(8**0.5), 4), (8**0.5, 4)]
     assert counted(Q.roots(sp.Poly(Lambda**3 * (Lambda - sp.I) ** 9, Lambda))) == [(0, 3), (1j, 9)]
     assert counted(Q.roots([5])) == []
+    assert counted(Q.roots(np.poly1d([1, -2]))) == [(2, 1)]
 
 
 def test_a_cluster_splits_when_the_digits_allow():
@@ -110,7 +111,7 @@ def test_every_disc_holds_exactly_its_count(factors):
     assert len(found.repeated()) == len(exact)
 
 
-@pytest.mark.parametrize("polynomial", ["x*y", "1/x", "3", [0, 0], ["s", 1], "x^5000"])
+@pytest.mark.parametrize("polynomial", ["x*y", "1/x", "3", [0, 0], ["s", 1], "x^5000", {2: 1, 1: 3}])
 def test_what_is_no_polynomial_is_refused(polynomial):
     with pytest.raises(Q.InputError):
         Q.roots(polynomial)

@@ -12,6 +12,7 @@ from qons_sym import Chain, G, Gt, H, I, Identity, W, catalogue, comm, discover,
 from qons_sym.algebra import rules
 from qons_sym.algebra.letters import Family
 from qons_sym.chain import site_step
+from qons_sym.chain.representation import ExactMatrices, point_for
 from qons_sym.proofs import induction, prover
 
 RELATIONS = catalogue.relations(2, levels=1)
@@ -158,8 +159,8 @@ def test_closure_alone_agrees_with_explicit_matrices(claim, sites, monkeypatch):
     monkeypatch.setattr(prover.Decision, "_screen", lambda *args: None)
     monkeypatch.setattr(prover.Decision, "_by_normal_form", lambda *args: None)
     monkeypatch.setattr(prover.witnesses, "suits_matrices", lambda *args: False)
-    explicit = verify(sites, RATIONAL, relations={"claim": claim}, method="matrices")
-    assert prove(claim, sites, RATIONAL).verdict == explicit.verdict
+    explicit = ExactMatrices(point_for(Q.Parameters(RATIONAL), claim)).nonzero_entry(claim, sites)
+    assert prove(claim, sites, RATIONAL).verdict == ("refuted" if explicit else "proved")
 
 
 def test_free_parameters_do_not_stand_in_for_a_rescaled_hamiltonian(monkeypatch):

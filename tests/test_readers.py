@@ -27,20 +27,41 @@ def npy(array):
 @pytest.mark.parametrize(
     "content",
     [
-        "-1.5\n0.0015\n2.25", "-1.5 0.0015 2.25\n", "-1.5,0.0015,2.25,", "[-1.5, 1.5e-3, 2.25]", "[-1.5  0.0015\n 2.25 ]",
-        "# comment\nMy 3 levels\nN = 3\n\nenergy\n-1.5 ! first\n0.0015\n2.25\n\n", "3 lowest eigenvalues\n-1.5\n.0015\n+2.25",
-        "1 -1.5\n2 0.0015\n3 2.25", "0.0e0 -1.5\n1.0e0 0.0015\n2.0e0 2.25", ",E\n0,-1.5\n1,0.0015\n2,2.25",
-        "n;Energie\n1;-1,5\n2;0,0015\n3;2,25", "-1,5\n0,0015\n2,25", "1\t-1,5\n2\t1,5E-3\n3\t2,25", '"-1,5"\n"0,0015"\n"2,25"',
-        " -1.5D+00\n 1.5D-03\n 0.225d1", "{-1.5`20., 1.5`20*^-3,\n 2.2\\\n5``8}", "(* out *)\nev = {-3/2, 0.0015`, 9/4};",
-        "\ufeff−1.5\r\n0.0015\r\n2.25\r\n", "-1.5\r0.0015\r2.25", "-1.5\n0.0015\n2.25".encode("utf-16"),
-        "-1.5\n0.0015\n2.25".encode("utf-16-be"), "Énergie\n-1.5\n0.0015\n2.25".encode("cp1252"), "array([-1.5, 0.0015, 2.25])",
-        "[np.float64(-1.5), np.float64(0.0015), np.float64(2.25)]", '{"N": 3, "eigenvalues": [-1.5, "0.0015", 2.25]}',
-        "3-element Vector{Float64}:\n -1.5\n  0.0015\n  2.25", "E0 = -1.5\nE1 = 0.0015\nE2 = 2.25", npy(np.array(REAL)),
-        npy(np.array(REAL, "f4")), "| n | E |\n|---|---|\n| 1 | -1.5 |\n| 2 | 0.0015 |\n| 3 | 2.25 |",
-        "level,energy,sector\n5,-1.5,low\n7,0.0015,high\n9,2.25,low\n,,\n", "sep=;\nE;\n-1,5;\n0,0015;\n2,25;",
+        "-1.5\n0.0015\n2.25",
+        "-1.5 0.0015 2.25\n",
+        "-1.5,0.0015,2.25,",
+        "[-1.5, 1.5e-3, 2.25]",
+        "[-1.5  0.0015\n 2.25 ]",
+        "# comment\nMy 3 levels\nN = 3\n\nenergy\n-1.5 ! first\n0.0015\n2.25\n\n",
+        "3 lowest eigenvalues\n-1.5\n.0015\n+2.25",
+        "1 -1.5\n2 0.0015\n3 2.25",
+        "0.0e0 -1.5\n1.0e0 0.0015\n2.0e0 2.25",
+        ",E\n0,-1.5\n1,0.0015\n2,2.25",
+        "n;Energie\n1;-1,5\n2;0,0015\n3;2,25",
+        "-1,5\n0,0015\n2,25",
+        "1\t-1,5\n2\t1,5E-3\n3\t2,25",
+        '"-1,5"\n"0,0015"\n"2,25"',
+        " -1.5D+00\n 1.5D-03\n 0.225d1",
+        "{-1.5`20., 1.5`20*^-3,\n 2.2\\\n5``8}",
+        "(* out *)\nev = {-3/2, 0.0015`, 9/4};",
+        "\ufeff−1.5\r\n0.0015\r\n2.25\r\n",
+        "-1.5\r0.0015\r2.25",
+        "-1.5\n0.0015\n2.25".encode("utf-16"),
+        "-1.5\n0.0015\n2.25".encode("utf-16-be"),
+        "Énergie\n-1.5\n0.0015\n2.25".encode("cp1252"),
+        "array([-1.5, 0.0015, 2.25])",
+        "[np.float64(-1.5), np.float64(0.0015), np.float64(2.25)]",
+        '{"N": 3, "eigenvalues": [-1.5, "0.0015", 2.25]}',
+        "3-element Vector{Float64}:\n -1.5\n  0.0015\n  2.25",
+        "E0 = -1.5\nE1 = 0.0015\nE2 = 2.25",
+        npy(np.array(REAL)),
+        npy(np.array(REAL, "f4")),
+        "| n | E |\n|---|---|\n| 1 | -1.5 |\n| 2 | 0.0015 |\n| 3 | 2.25 |",
+        "level,energy,sector\n5,-1.5,low\n7,0.0015,high\n9,2.25,low\n,,\n",
+        "sep=;\nE;\n-1,5;\n0,0015;\n2,25;",
     ],
     ids=repr,
-)  # fmt: skip
+)
 def test_real_lists(content):
     assert read(content) == REAL
 
@@ -48,16 +69,28 @@ def test_real_lists(content):
 @pytest.mark.parametrize(
     "content",
     [
-        "-1.5 0.5\n0.0015 -2\n2.25 0", "# n im re\n0 0.5 -1.5\n1 -2 0.0015\n2 0 2.25", "Re(E),Im(E)\n-1.5,0.5\n0.0015,-2\n2.25,0",
-        "1;-1,5;0,5\n2;0,0015;-2\n3;2,25;0", " (-1.5,0.5)\n (1.5D-03, -2.0)\n (2.25,0.)", "(-1.5,0.5) (0.0015,-2) (2.25,0)",
-        "1 (-1.5,0.5)\n2 (0.0015,-2)\n3 (2.25,0)", "-1.5+0.5i\n0.0015 - 2i\n2.25", " (-1.5+0.5j)\n (0.0015-2j)\n (2.25+0j)",
-        "{-1.5 + 0.5 I, 0.0015 -\n 2.*I, 2.25}", "-1.5 + 0.5im\n0.0015 - 2.0im\n2.25 + 0.0im", "[-1.5  +0.5j  0.0015-2.j  2.25 +0.j]",
-        "[[-1.5, 0.5], [0.0015, -2], [2.25, 0]]", '{"re": [-1.5, 0.0015, 2.25], "im": [0.5, -2, 0]}', npy(np.array(COMPLEX)),
-        '[{"re": -1.5, "im": 0.5}, {"im": -2, "re": 0.0015}, {"re": 2.25, "im": 0}]', "-1.5+I*0.5\n0.0015+-2j\n2.25",
-        npy(np.array([[-1.5, 0.5], [0.0015, -2], [2.25, 0]])), "-1.5000 0.5000\n 0.0015-2.0000\n 2.2500 0.0000",
+        "-1.5 0.5\n0.0015 -2\n2.25 0",
+        "# n im re\n0 0.5 -1.5\n1 -2 0.0015\n2 0 2.25",
+        "Re(E),Im(E)\n-1.5,0.5\n0.0015,-2\n2.25,0",
+        "1;-1,5;0,5\n2;0,0015;-2\n3;2,25;0",
+        " (-1.5,0.5)\n (1.5D-03, -2.0)\n (2.25,0.)",
+        "(-1.5,0.5) (0.0015,-2) (2.25,0)",
+        "1 (-1.5,0.5)\n2 (0.0015,-2)\n3 (2.25,0)",
+        "-1.5+0.5i\n0.0015 - 2i\n2.25",
+        " (-1.5+0.5j)\n (0.0015-2j)\n (2.25+0j)",
+        "{-1.5 + 0.5 I, 0.0015 -\n 2.*I, 2.25}",
+        "-1.5 + 0.5im\n0.0015 - 2.0im\n2.25 + 0.0im",
+        "[-1.5  +0.5j  0.0015-2.j  2.25 +0.j]",
+        "[[-1.5, 0.5], [0.0015, -2], [2.25, 0]]",
+        '{"re": [-1.5, 0.0015, 2.25], "im": [0.5, -2, 0]}',
+        npy(np.array(COMPLEX)),
+        '[{"re": -1.5, "im": 0.5}, {"im": -2, "re": 0.0015}, {"re": 2.25, "im": 0}]',
+        "-1.5+I*0.5\n0.0015+-2j\n2.25",
+        npy(np.array([[-1.5, 0.5], [0.0015, -2], [2.25, 0]])),
+        "-1.5000 0.5000\n 0.0015-2.0000\n 2.2500 0.0000",
     ],
     ids=repr,
-)  # fmt: skip
+)
 def test_complex_lists(content):
     assert read(content) == COMPLEX
 
@@ -86,12 +119,21 @@ def test_ambiguous_files_name_the_line_and_can_be_settled(content, cause, option
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("1.5\nnan\n", "Line 2: .*finite"), ("NaN\n1.5", "Line 1: .*finite"), ("1.5x\n2.5", "Line 1"), ("1.5\noops", "Line 2"),
-        ("", "no numbers"), ("[1.5 ... 2.5]", "not printed"), ("{1.5,\n2.5", "still open"), ("1;1.234,5\n2;3,5", "comma"),
-        ("1.5\n*******", "Line 2"), (npy(np.array([{}])), "npy"), (npy(np.array(REAL))[:-3], "npy"), ('{"a": [1], "b": [2]}', "which key"),
+        ("1.5\nnan\n", "Line 2: .*finite"),
+        ("NaN\n1.5", "Line 1: .*finite"),
+        ("1.5x\n2.5", "Line 1"),
+        ("1.5\noops", "Line 2"),
+        ("", "no numbers"),
+        ("[1.5 ... 2.5]", "not printed"),
+        ("{1.5,\n2.5", "still open"),
+        ("1;1.234,5\n2;3,5", "comma"),
+        ("1.5\n*******", "Line 2"),
+        (npy(np.array([{}])), "npy"),
+        (npy(np.array(REAL))[:-3], "npy"),
+        ('{"a": [1], "b": [2]}', "which key"),
     ],
     ids=repr,
-)  # fmt: skip
+)
 def test_broken_files(content, cause):
     with pytest.raises(Q.ParseError, match=cause):
         read(content)
@@ -112,16 +154,16 @@ def test_matrices_and_our_own_output_are_read(tmp_path):
 @pytest.mark.parametrize(
     "content",
     [
-        'alpha = "1.3+0.7i"\ntheta_t = 0.1000000000000000000001\nphi = "I*pi/5"\nkappa = "3/7"',
-        '# a point\nsites = 3\n[parameters]\n"α" = [1.3, 0.7]\n"θ̃" = 0.1000000000000000000001\n"φ" = "I*π/5"\n"κ" = "3/7"',
-        "α = 1.3+0.7i  # unquoted\r\nθ̃ = 0.1000000000000000000001\r\nphi = I*pi/5\r\nkappa = 3/7",
-        '{"alpha": {"re": 1.3, "im": 0.7}, "θ̃": 0.1000000000000000000001, "phi": "I*pi/5", "kappa": "3/7", "kappa": "6/14"}',
+        'alpha = "1.3+0.7i"\ntheta_t = 0.10000000000000001\nphi = "I*pi/5"\nkappa = "3/7"',
+        '# a point\nsites = 3\n[parameters]\n"α" = [1.3, 0.7]\n"θ̃" = 0.10000000000000001\n"φ" = "I*π/5"\n"κ" = "3/7"',
+        "α = 1.3+0.7i  # unquoted\r\nθ̃ = 0.10000000000000001\r\nphi = I*pi/5\r\nkappa = 3/7",
+        '{"alpha": {"re": 1.3, "im": 0.7}, "θ̃": 0.10000000000000001, "phi": "I*pi/5", "kappa": "3/7", "kappa": "6/14"}',
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_parameter_files(content, encoding, tmp_path):
     (tmp_path / "point").write_bytes(content.encode(encoding))
-    expected = Q.Parameters(alpha="1.3+0.7i", theta_t="0.1000000000000000000001", phi="I*pi/5", kappa="3/7")
+    expected = Q.Parameters(alpha="1.3+0.7i", theta_t="0.10000000000000001", phi="I*pi/5", kappa="3/7")
     assert Q.read_parameters(tmp_path / "point") == expected
 
 

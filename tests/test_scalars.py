@@ -16,15 +16,29 @@ from qons_sym.scalars.point import exactly
 @pytest.mark.parametrize(
     "text",
     [
-        "sqrt(2)*sqrt(3) - sqrt(6)", "exp(I*pi/3)^3 + 1", "sqrt(-3)/2 + 1/2 - exp(I*pi/3)", "sqrt(4) - 2",
-        "sqrt(3+2*sqrt(2)) - 1 - sqrt(2)", "1/(s-sqrt(2)) - (s+sqrt(2))/(s^2-2)", "exp(1)*exp(2) - exp(3)",
-        "cos(0.3)^2 + sin(0.3)^2 - 1", "conj(sqrt(-2)) + sqrt(-2)", "4*cos(pi/5) - 1 - sqrt(5)", "exp(log(4)/2) - 2",
-        "(s + 2^(1/3)*I)/(s + 2^(1/3)*I) - 1", "sqrt(exp(I*pi/3)^3) - I",
+        "sqrt(2)*sqrt(3) - sqrt(6)",
+        "exp(I*pi/3)^3 + 1",
+        "sqrt(-3)/2 + 1/2 - exp(I*pi/3)",
+        "sqrt(4) - 2",
+        "sqrt(3+2*sqrt(2)) - 1 - sqrt(2)",
+        "1/(s-sqrt(2)) - (s+sqrt(2))/(s^2-2)",
+        "exp(1)*exp(2) - exp(3)",
+        "cos(0.3)^2 + sin(0.3)^2 - 1",
+        "conj(sqrt(-2)) + sqrt(-2)",
+        "4*cos(pi/5) - 1 - sqrt(5)",
+        "exp(log(4)/2) - 2",
+        "(s + 2^(1/3)*I)/(s + 2^(1/3)*I) - 1",
+        "sqrt(exp(I*pi/3)^3) - I",
     ],
-)  # fmt: skip
+)
 def test_exact_zeros_and_their_neighbours(text):
     assert exactly(Q.parse(text)).is_zero()
     assert not exactly(Q.parse(f"{text} + 1e-80")).is_zero()
+
+
+@pytest.mark.parametrize("text", ["sqrt(cos(2)^2 - 1)", "sqrt(cos(0.3)^2 - 1)", "log(tan(3))"])
+def test_constants_on_a_branch_cut_keep_their_side_in_sympy(text):
+    assert complex(Q.Parameters().value(text)) == pytest.approx(complex(sp.sympify(text)))
 
 
 def test_a_zero_that_cannot_be_shown_is_undecided():

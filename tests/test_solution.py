@@ -81,12 +81,17 @@ def test_blocks_in_balls_match_a_change_of_basis_in_floats():
 @pytest.mark.parametrize(
     ("module", "name", "change", "broken"),
     [
-        (appendix_a, "SINH_PHI", lambda old: -old, {"recgen", "recgendual", "Xn", "Xprimes", "qdiffgen", "actionIs", "actionIndual", "recFN", "qdiff", "recf"}),
+        (
+            appendix_a,
+            "_flipping_quarter",
+            lambda old: lambda *args: [(-c, *rest) for c, *rest in old(*args)],
+            {"recgen", "recgendual", "Xn", "Xprimes", "qdiffgen", "actionIs", "actionIndual", "recFN", "qdiff", "recf"},
+        ),
         (actions, "kappa_m", lambda old: -old, {"Xn", "Xprimes", "actionIs", "actionIndual", "recf"}),
         (sectors, "PHASE", lambda old: -old, {"r1", "r2"}),
         (bases, "functional_basis", lambda old: lambda *args: old(*args).T, {"defFN", "recFN", "qdiff"}),
     ],
-)  # fmt: skip
+)
 def test_each_block_check_can_fail(module, name, change, broken, monkeypatch):
     monkeypatch.setattr(module, name, change(getattr(module, name)))
     failed = {
@@ -145,13 +150,12 @@ def test_degenerate_levels_say_so():
 
 
 def test_the_transfer_matrix_splits_what_h_leaves_degenerate():
-    free_fermions = dict.fromkeys(RATIONAL, 1) | {"s": "I", "k_p": 0, "k_m": 0}
-    chain = Chain(4, free_fermions)
-    assert max(level.multiplicity for level in chain.spectrum()) == 4
+    chain = Chain(2, GAUSSIAN | {"energy_scale": 0})
+    assert [level.multiplicity for level in chain.spectrum()] == [4]
     states = chain.eigenstates(15)
-    vectors, energies = states.to_numpy(), [complex(state.energy) for state in states]
-    assert np.linalg.matrix_rank(vectors) == 16
-    assert np.allclose(chain.hamiltonian().to_numpy() @ vectors, vectors * energies)
+    vectors, charges = states.to_numpy(), [complex(state.charges[0]) for state in states]
+    assert np.linalg.matrix_rank(vectors) == 4
+    assert np.allclose(chain.I(1).to_numpy() @ vectors, vectors * charges)
 
 
 @pytest.mark.parametrize("relation", ["r1", "r2"])
@@ -169,7 +173,12 @@ def test_sectors_factorise_the_polynomial(relation):
 @settings(max_examples=6)
 @given(sector_chains(3))
 def test_papers_route_agrees_with_the_matrices_in_every_sector(chain):
-    for name, column in zip(("H", "I1", "I3", "I5"), chain.paper_levels(15).to_numpy().T, strict=True):
+    try:
+        levels = chain.paper_levels(15)
+    except Q.UndecidedError:  # Random angles can satisfy two relations at once.
+        assert any(level.multiplicity > 1 for level in chain.spectrum("I1"))
+        return
+    for name, column in zip(("H", "I1", "I3", "I5"), levels.to_numpy().T, strict=True):
         assert np.allclose(np.sort(column.real), chain.spectrum(name, 15, method="matrix").to_numpy(), rtol=1e-13)
 
 
@@ -188,6 +197,20 @@ def test_relations_are_recognised_only_where_they_hold():
     )
     assert "not exactly" in Chain(3, ANGLES | {"alpha_t": "1.3+0.81i+1e-13"}).spectrum().notes[0]
     assert Chain(3, TABLE_POINT).spectrum().notes == ()
+
+
+@pytest.mark.parametrize(
+    "point", [TABLE_POINT | {"phi": "0.4"}, ON_CHART | {"k_m": 3, "kappa": "x"}], ids=["real q", "x in a value"]
+)
+def test_a_change_of_basis_leaves_the_chain_alone(point):
+    chain = Chain(2, point)
+    assert np.allclose(chain.paper_levels(15).to_numpy(), chain.levels(digits=15).to_numpy())
+    assert np.trace(chain.I(1).to_numpy("psi")) == pytest.approx(np.trace(chain.I(1).to_numpy()))
+
+
+def test_a_relation_leaves_the_left_boundary_alone():
+    point = ANGLES | {"phi": "0.4"}
+    assert np.allclose(Chain(2, point, relation="r2", p=0).W(1).to_numpy(), Chain(2, point).W(1).to_numpy())
 
 
 def test_where_there_is_no_basis_the_error_says_why():

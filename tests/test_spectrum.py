@@ -174,6 +174,8 @@ def test_joint_eigenvalues_belong_to_common_eigenvectors(sites):
 def test_requests_that_cannot_be_met():
     with pytest.raises(Q.ParameterError, match="kappa_m"):
         Chain(2, {"s": 2}).spectrum()
+    with pytest.raises(Q.ParameterError, match="own parameters"):
+        Chain(1, RATIONAL).levels([Chain(1, GAUSSIAN).I(1)])
     with pytest.raises(Q.LimitError):
         Chain(60, TABLE_POINT).spectrum()
     with pytest.raises(Q.LimitError, match="degenerate"):

@@ -23,6 +23,7 @@ from qons_sym.syntax.coercion import to_expression
         ("qcomm(H, I3, s**2)", qcomm(H, I(3), "s^2")),
         ("t(2)*G̃[1]", t(2) * Gt(1)),
         ("W[−2]", W(-2)),
+        ("[W0, G̃1]", comm(W(0), Gt(1))),
     ],
 )
 def test_operators_are_read(text, expected):
@@ -33,13 +34,30 @@ def test_operators_are_read(text, expected):
 @pytest.mark.parametrize(
     ("value", "expected"),
     [
-        ("0.1", "1/10"), ("-2^2", "-4"), ("2^-1", "1/2"), ("2^3^2", "512"), ("1.5D-03", "3/2000"), ("6/3/2", "1"),
-        ("1.3+0.7i", "13/10+7*I/10"), ("2 im", "2*I"), ("1e2j", "100*I"), ("π/5", "pi/5"), ("q^(1/2)", "s"),
-        ("θ̃*κ₊", "theta_t*kappa_p"), (0.1, "1/10"), (np.float32(0.1), "1/10"), (np.int64(3), "3"),
-        (Fraction(3, 7), "3/7"), (Decimal("1E-2"), "1/100"), (0.5 - 0.1j, "1/2-I/10"), (mpmath.mpf(0.375), "3/8"),
-        (sp.Float(0.1), "1/10"), (sp.sqrt(2) + sp.E, "sqrt(2)+E"),
+        ("0.1", "1/10"),
+        ("-2^2", "-4"),
+        ("2^-1", "1/2"),
+        ("2^3^2", "512"),
+        ("1.5D-03", "3/2000"),
+        ("6/3/2", "1"),
+        ("1.3+0.7i", "13/10+7*I/10"),
+        ("2 im", "2*I"),
+        ("1e2j", "100*I"),
+        ("π/5", "pi/5"),
+        ("q^(1/2)", "s"),
+        ("θ̃*κ₊", "theta_t*kappa_p"),
+        (0.1, "1/10"),
+        (np.float32(0.1), "1/10"),
+        (np.int64(3), "3"),
+        (Fraction(3, 7), "3/7"),
+        (Decimal("1E-2"), "1/100"),
+        (0.5 - 0.1j, "1/2-I/10"),
+        (mpmath.mpf(0.375), "3/8"),
+        (sp.Float(0.1), "1/10"),
+        (sp.Float("1e-400"), "10**-400"),
+        (sp.sqrt(2) + sp.E, "sqrt(2)+E"),
     ],
-)  # fmt: skip
+)
 def test_numbers_are_exact(value, expected):
     assert to_expression(value).to_sympy() == sp.sympify(expected)
 
@@ -47,14 +65,38 @@ def test_numbers_are_exact(value, expected):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("G[0]", "at least 1"), ("I[2]", "odd"), ("X[1]", "Unknown operator"), ("W[1/2]", "whole number"),
-        ("2 W[0]", "products with"), ("W[0]+", "ends too early"), ("", "empty"), ("1/W[0]", "divisor"),
-        ("1/2i", "ambiguous"), ("1,5", "with a point"), ("9^9^9^9", "limit"), ("(s^100)^101", "limit"),
-        ("(" * 200 + "s" + ")" * 200, "nesting"), ("W[0]^65", "limit"), ("W[999]", "limit"), ("1e99999", "limit"),
-        ("__import__('os')", "unexpected"), ("open(1)", "Unknown function"), ("N*W[0]", "number of sites"),
-        ("1/0", "zero"), ("exp(W[0])", "scalar"), ("2^s", "rational"), ("nan", "finite"), ("s\x1b[2J", r"x1b"),
+        ("G[0]", "at least 1"),
+        ("[W[1], W_-1]", "looks like an operator"),
+        ("Wm1*W[0]", "looks like an operator"),
+        ("[W[0], w1]", "is a scalar"),
+        ("κ* - κ", "kappa_star"),
+        ("1/-2i", "ambiguous"),
+        ("3i^2", "ambiguous"),
+        ("I[2]", "odd"),
+        ("X[1]", "Unknown operator"),
+        ("W[1/2]", "whole number"),
+        ("2 W[0]", "products with"),
+        ("W[0]+", "ends too early"),
+        ("", "empty"),
+        ("1/W[0]", "divisor"),
+        ("1/2i", "ambiguous"),
+        ("1,5", "with a point"),
+        ("9^9^9^9", "limit"),
+        ("(s^100)^101", "limit"),
+        ("(" * 200 + "s" + ")" * 200, "nesting"),
+        ("W[0]^65", "limit"),
+        ("W[999]", "limit"),
+        ("1e99999", "limit"),
+        ("__import__('os')", "unexpected"),
+        ("open(1)", "Unknown function"),
+        ("N*W[0]", "number of sites"),
+        ("1/0", "zero"),
+        ("exp(W[0])", "scalar"),
+        ("2^s", "rational"),
+        ("nan", "finite"),
+        ("s\x1b[2J", r"x1b"),
     ],
-)  # fmt: skip
+)
 def test_bad_text_names_its_cause(text, cause):
     with pytest.raises(Q.InputError, match=cause):
         parse(text)

@@ -51,8 +51,10 @@ class NormalForm(Result):
 
     def on(self, chain: Any) -> Any:
         """This element as an operator of `chain`, whose parameters fix ρ."""
-        for name, value in self.inputs.parameters.items():
-            if not chain.parameters._point().vanishes(ex.symbol(name) - to_expression(value)):
+        definitions = _definitions(self._values())
+        for name in {*self.inputs.parameters, "s"} & set(definitions):
+            value = definitions[name]
+            if not chain.parameters._point().vanishes(ex.symbol(name) - value):
                 raise ParameterError(f"This element has {name} = {value}, and the chain does not.")
         return chain.operator(self.to_expression())
 
@@ -146,7 +148,7 @@ def _definitions(given: dict[str, Expression]) -> dict[str, Expression]:
     for name, value in given.items():
         if ex.symbols_in(value) & (set(definitions) - {"q"} if name != "s" and "q" not in given else set(definitions)):
             raise ParameterError(f"The value of {name} may mention only symbols that are left free.")
-    return definitions
+    return {"Delta": p / 2} | definitions
 
 
 def _reduced(node: Expression, given: dict[str, Expression]) -> NormalForm:

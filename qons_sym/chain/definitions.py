@@ -94,7 +94,7 @@ class _Resolver:
             p_is_real = not self.is_number(s) or self.surely_equal(p, conjugate(p))
             self.define("kappa_p", -phase / (2 * p), "theta_t")
             self.define("kappa_m", conjugate(phase) / (2 * (p if p_is_real else conjugate(p))), "theta_t")
-            if p_is_real:  # Then p cancels from H, which so exists at Δ = 0.
+            if p_is_real and self.sources["kappa_p"] == "theta_t":  # Then p cancels from H, which so exists at Δ = 0.
                 self.values[RIGHT.plus._label] = -d * phase / (kappa + kappa_star)
                 self.values[RIGHT.minus._label] = d * conjugate(phase) / (kappa + kappa_star)
 

@@ -13,7 +13,7 @@ from ..scalars.assignments import as_pairs, read_values
 from ..scalars.display import readable
 from ..scalars.point import Point
 from ..syntax.coercion import to_expression
-from ..syntax.expression import IMAGINARY_UNIT, Expression, call, is_scalar, symbol, symbols_in
+from ..syntax.expression import IMAGINARY_UNIT, Expression, call, is_scalar, substituted, symbol, symbols_in
 from ..syntax.names import ALGEBRAIC, FIELDS, KNOWN, NEPOMECHIE, SETTABLE, canonical_key
 from .definitions import exp, resolve
 
@@ -23,6 +23,10 @@ _NEVER_OWN = frozenset((*ALGEBRAIC, *FIELDS, "q", "rho", "Delta", "energy_scale"
 def _nepomechie_fields(given: dict[str, Expression]) -> dict[str, Expression]:
     if missing := [name for name in NEPOMECHIE if name not in given]:
         raise ParameterError(f"Nepomechie's parameters come as a set, and this one lacks {', '.join(missing)}.")
+    kappas = {name: given[name] for name in ("kappa_p", "kappa_m")}
+    given = {name: substituted(value, kappas) for name, value in given.items()}  # His κ±, not the paper's.
+    if symbols_in(*given.values()) & set(kappas):
+        raise ParameterError("The values of kappa_p and kappa_m depend on each other.")
     eta = given["eta"]
     fields = {"s": exp(eta), "energy_scale": to_expression(1) / 2}
     for site, side, sign in (("1", "m", 1), ("N", "p", -1)):

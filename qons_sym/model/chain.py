@@ -170,7 +170,10 @@ class Chain:
 
         require("spectrum_sites", self.sites)
         chosen = [operators] if isinstance(operators, str) else operators
-        nodes = [self.operator(x)._expression for x in (self._energy_and_charges() if chosen is None else chosen)]
+        built = [self.operator(x) for x in (self._energy_and_charges() if chosen is None else chosen)]
+        if any(operator._values != self._values for operator in built):
+            raise ParameterError("Joint eigenvalues need operators with this chain's own parameters.")
+        nodes = [operator._expression for operator in built]
         found = joint_eigenvalues(self._values, self.sites, nodes, checked_digits(digits), workers)
         return Levels(self._inputs(digits=digits), tuple(map(str, nodes)), *found)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..bounds import checked_digits, require, whole_number
 from ..chain.parameters import Parameters
 from ..chain.representation import ExactMatrices, ball_rows, explicit_matrix, float_matrix, point_for, require_finite
 from ..errors import InputError, ParameterError, PoleError
+from ..proofs.expansion import ExpandedMatrices
 from ..results.algebraic import Entry, Matrix
 from ..results.base import Inputs, Named
 from ..scalars.assignments import unknown_name
@@ -17,8 +19,8 @@ from ..scalars.cells import DEFAULT_DIGITS, Scalar, named_cells, output_digits
 from ..scalars.point import Point
 from ..scalars.value import Value
 from ..syntax.coercion import is_operand, to_expression
-from ..syntax.expression import Expression, substituted, symbols_in
-from ..syntax.names import KNOWN, canonical_key
+from ..syntax.expression import Expression, substituted, symbol, symbols_in
+from ..syntax.names import ALGEBRAIC, KNOWN, canonical_key
 
 BASES = ("spin", "psi", "phi")
 _DISPLAYED_SITES = 3
@@ -72,7 +74,7 @@ class Operator:
 
         def compute(scalar: Scalar) -> dict[str, Any]:
             if digits is None:
-                rows = ExactMatrices(point).rows(self._expression, self.sites)
+                rows = ExpandedMatrices(point).rows(self._expression, self.sites)
             else:
                 rows = ball_rows(point, self._expression, self.sites)
             if basis != "spin":
@@ -139,43 +141,65 @@ class Operator:
         """The same matrix, detached from its parameters."""
         return from_rows(self.sites, self.matrix(exact=True).rows)
 
+    def _fixed(self) -> dict[str, Expression]:
+        """Those of the nine parameters that have a finite value, in the free symbols."""
+        point, fixed = self._values._point(), dict[str, Expression]()
+        for name in ALGEBRAIC:
+            with suppress(PoleError):
+                fixed |= {} if self._values._is_free(name) else {name: point.expanded(symbol(name))}
+        return fixed
+
+    def _in_free_symbols(self, values: Mapping[Any, Any]) -> dict[str, Expression]:
+        """Substitutions whose names are free symbols, and whose values mention nothing else."""
+        point, fixed = self._point(), self._fixed()
+        changes = {canonical_key(str(name)): point.expanded(to_expression(value)) for name, value in values.items()}
+        for name in set(changes) - set(point.symbols) - KNOWN - self._values._own:
+            raise unknown_name(name)
+        indirect = set(changes) - {*point.symbols, *ALGEBRAIC, *self._values._own, "u", "v"}
+        if indirect:  # Names such as q, or the angles, stand for some of the nine.
+            known = {"s": fixed["s"]} if "s" in fixed else {}
+            derived = Parameters([*known.items(), *changes.items()], symbols=set(changes) - indirect)
+            implied = {
+                name: derived._point().expanded(symbol(name)) for name in ALGEBRAIC if not derived._is_free(name)
+            }
+            changes = {name: x for name, x in (changes | implied).items() if name not in {*indirect, *known}}
+        for name in changes:
+            if not self._values._is_free(name):
+                raise ParameterError(f"{name} is already fixed, so there is nothing to substitute for.")
+        return changes
+
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Operator:
         """Substitute for free symbols in the entries, all at once, as in `subs(k_m="1/k_p")` or `subs(s="1/s")`."""
-        pairs = (dict(values or {}) | named).items()
-        changes = {canonical_key(str(name)): to_expression(value) for name, value in pairs}
-        free, own = set(self._point().symbols), symbols_in(self._expression, *changes.values()) - KNOWN
-        for name in set(changes) - free - KNOWN - self._values._own:
-            raise unknown_name(name)
-        for name in changes:
-            if name in self._values.given or (name in KNOWN - {"q", "Delta"} and not self._values._is_free(name)):
-                raise ParameterError(f"{name} is already fixed, so there is nothing to substitute for.")
-        if not set(changes) <= free:  # Other names, such as q or the angles, are first turned into the nine.
-            derived = Parameters({k: v for k, v in changes.items() if k not in free}, symbols=own | self._values._own)
-            fixed = {
-                name: derived._point().expanded(derived._definitions[name])
-                for name in free
-                if not derived._is_free(name)
-            }
-            changes = fixed | {name: value for name, value in changes.items() if name in free}
-        if not set(changes) & symbols_in(*changes.values()):
-            texts = Named({**self._inputs.parameters, **{name: str(value) for name, value in changes.items()}})
-            inputs = replace(self._inputs, parameters=texts)
-            try:
-                return replace(self, _values=self._values._defining(changes), _inputs=inputs)._checked()
-            except PoleError:  # The pole may cancel in the entries.
-                pass
-        explicit = self._explicit()
+        changes = self._in_free_symbols(dict(values or {}) | named)
         if set(changes) & symbols_in(*changes.values()):
-            return replace(explicit, _expression=substituted(explicit._expression, changes))._checked()
-        return replace(explicit, _values=explicit._values._defining(changes))._checked()._explicit()
+            explicit = self._explicit()
+            kept = {name: x for name, x in self._fixed().items() if not symbols_in(x) & set(changes)}
+            expression = substituted(explicit._expression, changes)
+            return replace(explicit, _values=Parameters(kept), _expression=expression)._checked()
+        texts = Named({**self._inputs.parameters, **{name: str(value) for name, value in changes.items()}})
+        result = replace(self, _values=self._values._defining(changes), _inputs=replace(self._inputs, parameters=texts))
+        try:
+            return result._checked()
+        except PoleError:  # The pole may cancel in the entries.
+            return replace(result, _expression=self._explicit()._expression)._checked()
+
+    def _with_other_parameters(self, other: Operator) -> tuple[Operator, Operator]:
+        """Both as explicit matrices, keeping the values that neither contradicts."""
+        left, right, mine, theirs = self._explicit(), other._explicit(), self._fixed(), other._fixed()
+        free = symbols_in(left._expression, right._expression)
+        shared = {name: x for name, x in (mine | theirs).items() if name not in free and mine.get(name, x) == x}
+        shared = {name: x for name, x in shared.items() if not symbols_in(x) & set(shared)}
+        return replace(left, _values=Parameters(shared)), right
 
     def _combine(self, other: Any, join: Callable[[Expression, Expression], Expression]) -> Any:
+        if isinstance(other, Matrix) and other.inputs.basis != "spin":
+            raise InputError(f"Operators act in the spin basis, and this matrix is in the basis {other.inputs.basis}.")
         if isinstance(other, Matrix) or getattr(other, "is_Matrix", False):
             other = from_rows(self.sites, other.rows if isinstance(other, Matrix) else other.tolist())
         if isinstance(other, Operator):
             if other.sites != self.sites:
                 raise InputError(f"These operators act on {self.sites} and on {other.sites} sites.")
-            left, right = (self, other) if other._values == self._values else (self._explicit(), other._explicit())
+            left, right = (self, other) if other._values == self._values else self._with_other_parameters(other)
             return replace(left, _expression=join(left._expression, right._expression))
         if not (is_operand(other) or isinstance(other, str)):
             return NotImplemented

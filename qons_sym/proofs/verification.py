@@ -20,6 +20,7 @@ from ..syntax.expression import Expression
 from ..syntax.operators import operator_names
 from . import induction, witnesses
 from .closure import Position
+from .expansion import ExpandedMatrices
 from .prover import BY_MATRICES, Decision, Proof, sites_or_all
 
 DEFAULT_LEVELS = 2
@@ -71,7 +72,7 @@ def _block_tasks(parameters: Parameters, sites: int, levels: int, skipped: list[
         return Check(name, REFUTED if failure else PROVED, method, detail=failure)
 
     what, most = "Appendix A, the functional basis and the sectors", _BLOCK_SITES
-    too_large = f"{what}, which run to N = {most['symbols']}, or {most['numbers']} where x, x_star and k_p are Gaussian rationals."
+    too_large = f"{what}, which run to N = {most['symbols']}, or {most['numbers']} at rational x, x_star and k_p."
     if sites > most["numbers"]:
         skipped.append(too_large)
         return
@@ -107,7 +108,7 @@ def _relation_tasks(
         if sites is None:
             raise InputError("Explicit matrices need a number of sites, not 'all'.")
         require("matrix_sites", sites)
-    matrices = ExactMatrices(point_for(parameters, *residuals.values()))
+    matrices = ExpandedMatrices(point_for(parameters, *residuals.values()))
     for name, x in residuals.items():
         if sites is not None and (method == "matrices" or (method == "auto" and witnesses.suits_matrices(x, sites))):
             yield name, partial(_by_matrices, matrices, parameters, x, sites)

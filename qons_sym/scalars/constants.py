@@ -108,8 +108,6 @@ def conjugate(node: Expression) -> Expression:
 def _function(name: str, argument: Expression) -> Expression:
     if name == "conjugate":
         return conjugate(argument)
-    if name in ("log", "acos", "acosh"):
-        return ex.call(name, argument)
     circular = name in ("cos", "sin", "tan")
     grows = _exponential(IMAGINARY_UNIT * argument if circular else argument)
     if name == "exp":
@@ -126,8 +124,10 @@ def standard(node: Expression) -> Expression:
     def rule(part: Expression) -> Expression | None:
         if not ex.is_irrational_step(part):
             return None
-        inner = standard(part._args[0])
-        return _function(part._label, inner) if part._kind == "call" else _root(inner, part._label)
+        # Under a branch cut the argument stays as typed: a real cos(2) must not become a sum of exponentials.
+        if part._kind == "power":
+            return _root(part._args[0], part._label)
+        return part if part._label in ("log", "acos", "acosh") else _function(part._label, standard(part._args[0]))
 
     return ex.replaced(node, rule)
 

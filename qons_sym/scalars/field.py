@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import acb, fmpq_poly, fmpz_mpoly_ctx
+from flint import acb, fmpq_poly, fmpz, fmpz_mpoly_ctx
 
 from ..bounds import require
 from ..errors import PoleError, UndecidedError
@@ -25,6 +25,7 @@ from .precision import Ball, NeedsPrecision, with_rising_precision
 
 Polynomial = Any  # A flint.fmpz_mpoly.
 _ZERO_TEST_BITS = 1 << 16
+_HASHED_TERMS = 40  # Longer polynomials are hashed by a few terms: all of them would cost more than the arithmetic.
 
 
 class Field:
@@ -40,6 +41,7 @@ class Field:
         # θ comes first in the lexicographic order, so that % reduces by its minimal polynomial.
         self.context = fmpz_mpoly_ctx.get(("theta", *(f"v{k}" for k in range(len(self.variables)))), "lex")
         self.theta, *generators = self.context.gens()
+        self.probe = [fmpz(3 + 2 * k) for k in range(self.context.nvars())]
         self.unit = self.context.constant(1)
         self.zero, self.one = self(0), self(1)
         self.modulus = self.from_theta(self.numbers.modulus).numerator
@@ -182,12 +184,10 @@ class Element:
         )
 
     def __hash__(self) -> int:
-        # A few sampled terms: hashing all of them would cost more than the arithmetic.
         top, size = self.numerator, len(self.numerator)
-        if not size:
-            return 0
-        samples = (top.monomial(0), top.coefficient(0), top.coefficient(size // 2), top.monomial(size - 1))
-        return hash((size, samples, self.denominator.monomial(0), self.denominator.coefficient(0)))
+        if size <= _HASHED_TERMS:
+            return hash((top(*self.field.probe), self.denominator(*self.field.probe)))
+        return hash((size, top.monomial(0), top.coefficient(0), top.coefficient(size // 2), top.monomial(size - 1)))
 
     def size(self) -> int:
         return len(self.numerator) + len(self.denominator)
@@ -227,6 +227,8 @@ class Element:
         if field.degree > 1:
             top = self.numerator * other.numerator % field.modulus
             return field.quotient(top, self.denominator * other.denominator)
+        if len(self.denominator) == len(other.denominator) == 1:  # A gcd with a monomial costs next to nothing.
+            return field.quotient(self.numerator * other.numerator, self.denominator * other.denominator)
         left = field.quotient(self.numerator, other.denominator)
         right = field.quotient(other.numerator, self.denominator)
         top = left.numerator * right.numerator

@@ -12,7 +12,7 @@ from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 
 from ..errors import PoleError
 from ..syntax.expression import Expression
-from .constants import conjugate, is_primitive, primitives_in, root_of_unity_order
+from .constants import conjugate, is_primitive, primitives_in, root_of_unity_order, standard
 from .precision import Ball, NeedsPrecision, with_rising_precision
 
 # Above this degree a constant is kept as an opaque atom: still exact, but its equation goes unused.
@@ -88,7 +88,7 @@ class NumberField:
         root = constant._args[0] if conjugated else constant
         if root._kind != "power":
             return self
-        radicand = conjugate(root._args[0]) if conjugated else root._args[0]
+        radicand = conjugate(standard(root._args[0])) if conjugated else standard(root._args[0])
         base = self
         for inner in primitives_in(radicand):
             base = base.extended(inner, enclose)

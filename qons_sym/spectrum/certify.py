@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any
 
 from ..bounds import checked_digits, limit, require
@@ -84,6 +84,10 @@ def eigenvalues(
 def _exact_coefficients(polynomial: Any) -> list[Element]:
     if hasattr(polynomial, "all_coeffs"):
         polynomial = polynomial.all_coeffs()[::-1]
+    if type(polynomial).__name__ == "poly1d":  # NumPy's older class lists the highest power first.
+        polynomial = polynomial.coeffs[::-1]
+    if isinstance(polynomial, Mapping | Set) or getattr(polynomial, "domain", None) is not None:
+        raise InputError("Give the coefficients as a list, with the constant term first.")
     if hasattr(polynomial, "__iter__") and not isinstance(polynomial, str):
         nodes = [to_expression(c) for c in polynomial]
         if not all(map(is_scalar, nodes)):

@@ -63,6 +63,14 @@ class RootFinder:
         found = self._nonzero_roots(acb_poly(list(coefficients[zeros:]))) if zeros < degree else []
         return [*found, Cluster(acb(0), tuple(range(degree - zeros, degree)))] if zeros else found
 
+    def _polished(self, polynomial: Any, clusters: list[Cluster], floor: Any) -> list[Cluster]:
+        """Simple roots to the working precision, so that what is computed from them improves with it."""
+        simple = [cluster.members[0] for cluster in clusters if len(cluster.members) == 1]
+        for _ in range(ctx.prec.bit_length() // _SWEEPS_PER_CHECK):
+            if not self._sweep(polynomial, simple, floor):
+                break
+        return gershgorin_clusters(self._discs(polynomial))
+
     def _nonzero_roots(self, polynomial: Any) -> list[Cluster]:
         if len(self._points) != polynomial.degree():
             self._points = _circles(polynomial.coeffs(), arb(0))
@@ -72,7 +80,7 @@ class RootFinder:
             floor = zero_floor((c.ball for c in clusters), self._digits) if may_vanish else arb(0)
             wide = [c for c in clusters if not is_tight(c.ball, self._digits, floor)]
             if not wide:
-                return clusters
+                return self._polished(polynomial, clusters, floor)
             moved = [self._zoom(polynomial, c.members, floor) for c in wide if len(c.members) > 1]
             members = [k for cluster in wide for k in cluster.members]
             if not any(moved) and not self._sweep(polynomial, members, floor):
@@ -109,7 +117,7 @@ class RootFinder:
 
     def _zoom(self, polynomial: Any, members: tuple[int, ...], floor: Any) -> bool:
         count, old = len(members), [self._points[k] for k in members]
-        mean = centre = (sum(old) / count).mid()
+        mean = centre = acb(sum(old) / count).mid()
         spread = max((z - mean).abs_upper() for z in old)
         derivative = polynomial
         for _ in range(count - 1):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
 import scipy.linalg
+from threadpoolctl import threadpool_limits
 
 from ..algebra.notation import d, p, s
 from ..chain.representation import float_matrix
@@ -15,21 +17,33 @@ from ..chain.sklyanin import K_MINUS, K_PLUS, PAIRS, at, dressing
 from ..pacing import progress
 from ..scalars.point import Point
 from ..syntax.coercion import to_expression
-from ..syntax.expression import Expression
+from ..syntax.expression import Expression, symbol
 from ..syntax.operators import H
 from .diagonalisation import is_hermitian
 
 _VECTORS_AT_ONCE = 64
+_THREADED_SITES = 10  # On smaller matrices BLAS threads cost more than they save.
+_ARGUMENT = symbol("the argument of a seed")  # Not u itself, which the user may have set.
+
+
+@cache
+def _in_argument(formula: Expression) -> Expression:
+    return at(formula, _ARGUMENT)
 
 
 def _transfer_halves(point: Point, sites: int, argument: Expression) -> tuple[Any, Any]:
     """T(u) = Σ_k outer[k] ⊗ inner[k], a sum of four products of matrices on half the sites each."""
+    at_u = point.with_value(_ARGUMENT._label, argument).floating
+
+    def value_of(formula: Expression) -> complex:
+        return at_u(_in_argument(formula))
+
     site = np.zeros((4, 4, 2, 2), complex)
     for k, indices in enumerate(PAIRS):
         for (row, column, source), value in dressing(indices).items():
-            site[k, PAIRS.index(source), row, column] = point.floating(at(value, argument))
-    inner = np.array([point.floating(at(K_MINUS[pair], argument)) for pair in PAIRS]).reshape(4, 1, 1)
-    outer = np.array([point.floating(at(K_PLUS[j, i], argument)) for i, j in PAIRS]).reshape(4, 1, 1)
+            site[k, PAIRS.index(source), row, column] = value_of(value)
+    inner = np.array([value_of(K_MINUS[pair]) for pair in PAIRS]).reshape(4, 1, 1)
+    outer = np.array([value_of(K_PLUS[j, i]) for i, j in PAIRS]).reshape(4, 1, 1)
     for _ in range(sites // 2):
         inner = np.einsum("kmab,mcd->kacbd", site, inner).reshape(4, 2 * len(inner[0]), -1)
     for _ in range(sites - sites // 2):
@@ -72,7 +86,7 @@ def seed_sets(point: Point, sites: int, arguments: list[Expression]) -> Iterator
     """Each level's T(u) at `arguments`: from the eigenvectors of H, then, in case H is degenerate, of a T(u)."""
     halves = [_transfer_halves(point, sites, argument) for argument in arguments]
     for matrix in (lambda: float_matrix(point, H, sites), lambda: sum(map(np.kron, *halves[0]))):
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), threadpool_limits(None if sites >= _THREADED_SITES else 1):
             try:
                 left, right = _dual_eigenvectors(matrix())
             except np.linalg.LinAlgError:

@@ -219,6 +219,8 @@ def sqrt(value: Expression) -> Expression:
 def call(function: str, argument: Expression) -> Expression:
     if not is_scalar(argument):
         raise InputError(f"The function {function} takes a scalar, not the operator {argument}.")
+    if argument == ONE and function in ("log", "acos", "acosh"):
+        return ZERO
     return Expression("call", function, (argument,))
 
 

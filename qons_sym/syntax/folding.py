@@ -61,8 +61,11 @@ class Folder(Generic[T]):
                 return reduce(ring.multiply, [self(node._args[0])] * int(node._label))
             case "bracket":
                 left, right, factor = self(node._args[0]), self(node._args[1]), node._args[2]
+                # The factor goes on the simpler operand, which is far smaller than either product.
+                if node._args[0]._degree > node._args[1]._degree:
+                    left, right, factor = right, left, -1 / factor
                 return ring.add(
-                    ring.scale(self._scalar(factor), ring.multiply(left, right)),
-                    ring.scale(self._scalar(-1 / factor), ring.multiply(right, left)),
+                    ring.multiply(ring.scale(self._scalar(factor), left), right),
+                    ring.multiply(right, ring.scale(self._scalar(-1 / factor), left)),
                 )
         return self._operator(node)

@@ -41,7 +41,9 @@ _GRAMMAR = r"""
 """
 _PUNCTUATION = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*", "\ufeff": " "})
 _NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eEdD]([+-]?[0-9]+))?\s*(im|[ijIJ])?")
-_SHORT_OPERATOR = re.compile(r"(W|Gt|G|I)_?([0-9]{1,9})")
+_SHORT_OPERATOR = re.compile(r"(W|Gt|G_t|G|I)_?([0-9]{1,9})")
+_LIKE_AN_OPERATOR = re.compile(r"(W|Gt|GT|G_t|G|I)_?([mp]|minus|plus)?_?[0-9]*")
+_STARRED_KAPPA = re.compile(r"(κ|kappa)\*\s*([-+/),=]|$)")
 _CONSTANTS = {"I": ex.IMAGINARY_UNIT, "i": ex.IMAGINARY_UNIT, "im": ex.IMAGINARY_UNIT, "pi": ex.PI, "H": H}
 
 
@@ -57,6 +59,8 @@ def quoted(text: str) -> str:
 
 def parse_statement(text: str) -> Expression | Identity:
     require("length", len(text))
+    if _STARRED_KAPPA.search(text.translate(_PUNCTUATION)):
+        raise ParseError(f"In {quoted(text)} the star after kappa would multiply; write kappa_star.")
     try:
         tree = _parser().parse(text.translate(_PUNCTUATION))
     except UnexpectedInput as error:
@@ -111,9 +115,11 @@ def named(text: str) -> Expression:
     if name in _CONSTANTS:
         return _CONSTANTS[name]
     if short := _SHORT_OPERATOR.fullmatch(name):
-        return INDEXED[short[1]](int(short[2]))
-    if name in INDEXED:
-        raise ParseError(f"The operator {name} needs a subscript, as in {name}[1].")
+        return INDEXED[short[1].replace("_", "")](int(short[2]))
+    if _LIKE_AN_OPERATOR.fullmatch(name):
+        raise ParseError(
+            f"{quoted(text)} looks like an operator; give it a subscript in brackets, as in W[-1] or Gt[2]."
+        )
     if name in ex.FUNCTIONS or name in ("sqrt", "comm", "qcomm"):
         raise ParseError(f"The function {name} needs its arguments in round brackets.")
     if name == "N":
@@ -136,10 +142,26 @@ def _call(name: str, args: list[Expression]) -> Expression:
         return _indexed(name, args[0])
     if name in ("comm", "qcomm"):
         factor = ex.ONE if name == "comm" else args[2] if len(args) == 3 else ex.symbol("s")
-        return ex.bracket(args[0], args[1], factor)
+        return _bracket(args[0], args[1], factor)
     if name == "t":
         return t(args[0])
     return ex.sqrt(args[0]) if name == "sqrt" else ex.call(name, args[0])
+
+
+def _bracket(left: Expression, right: Expression, factor: Expression) -> Expression:
+    """A misspelt operator would pass for a scalar, and the commutator would vanish."""
+    for side in (left, right):
+        if side._kind == "symbol":
+            raise ParseError(f"{side} is a scalar, so it cannot be one side of a commutator.")
+    return ex.bracket(left, right, factor)
+
+
+def _refuse_imaginary(tree: Any, role: str) -> None:
+    """Readers disagree on whether the i of 1/2i or 2i^2 binds first."""
+    while tree.data == "negated":
+        tree = tree.children[1]
+    if tree.data == "number" and _number(tree.children[0])._kind != "number":
+        raise ParseError(f"{quoted(str(tree.children[0]))} as {role} is ambiguous; use * and brackets, as in 1/2*i.")
 
 
 def _indexed(name: str, subscript: Expression) -> Expression:
@@ -163,8 +185,8 @@ def _product(children: list[Any], depth: int) -> Expression:
     factors = [_build(children[0], depth)]
     for operation, child in zip(children[1::2], children[2::2], strict=True):
         factor = _build(child, depth)
-        if operation == "/" and child.data == "number" and factor._kind != "number":
-            raise ParseError(f"Dividing by {quoted(str(child.children[0]))} is ambiguous: write a/b*i or a/(b*i).")
+        if operation == "/":
+            _refuse_imaginary(child, "a divisor")
         factors.append(ex.power(factor, -1) if operation == "/" else factor)
     return ex.product(factors)
 
@@ -183,6 +205,7 @@ def _build(tree: Tree[Token], depth: int) -> Expression:
         case "negated":
             return -args[0] if children[0] == "-" else args[0]
         case "power":
+            _refuse_imaginary(children[0], "the base of a power")
             return ex.power(*args)
         case "number":
             return _number(children[0])
@@ -193,5 +216,5 @@ def _build(tree: Tree[Token], depth: int) -> Expression:
         case "call":
             return _call(canonical(children[0]), args)
         case "bracket":
-            return ex.bracket(args[0], args[1], _bracket_factor(args[2]) if len(args) == 3 else ex.ONE)
+            return _bracket(args[0], args[1], _bracket_factor(args[2]) if len(args) == 3 else ex.ONE)
     return args[0]

@@ -60,7 +60,7 @@ def from_sympy(value: Any, depth: int = 0) -> Expression:
         return ex.number(Fraction(int(value.p), int(value.q)))
     if value.is_Float:
         # A Float made from a Python float means what that float means.
-        return parse(repr(float(value)) if value._prec == 53 and abs(value) < 1e300 else str(value))
+        return parse(repr(float(value)) if value._prec == 53 and 1e-300 < abs(value) < 1e300 else str(value))
     if value.is_Symbol:
         return _from_symbol(value)
     name = type(value).__name__

@@ -14,13 +14,13 @@ import numpy as np
 
 from ..algebra import notation
 from ..algebra.letters import Family, letter
-from ..algebra.notation import s, x, x_star
+from ..algebra.notation import s
 from ..chain.site_step import BELOW_LEVEL_ZERO, StartValues
 from ..pacing import check_budget
 from ..scalars.cells import Scalar
 from ..syntax.expression import ONE, Expression, substituted
 from .bases import zeros
-from .chart import SCALE
+from .chart import SCALE, x, x_star
 
 # A block maps the states with n labels −1 to those with n + step.
 STEPS = {"a": 0, "b": 1, "c": -1, "d": 0, "h": 0}
@@ -44,7 +44,7 @@ def sinh(k: int) -> Expression:
 
 
 _PARAM = {"eps_p": cosh(0), "eps_m": (x_star + 1 / x_star) / 2, "k_p": -SH, "k_m": SH}
-_DUALITY = {"x": 1 / x_star, "x_star": 1 / x, "s": 1 / s}  # α ↔ −α*, φ → −φ
+_DUALITY = {x._label: 1 / x_star, x_star._label: 1 / x, "s": 1 / s}  # α ↔ −α*, φ → −φ
 
 # (coefficient, kind of block at N − 1 sites, how many levels lower)
 Terms = list[tuple[Expression, str, int]]
@@ -54,6 +54,7 @@ def _difference(factor: Expression, first: str, second: str) -> Terms:
     return [(factor, first, 0), (-factor, second, 1)]
 
 
+@cache
 def _diagonal_quarter(kind: str, k: int, sign: int) -> Terms:
     """`sign` is the label of site N, and k is N − 2n for the block at N − 1 sites."""
     if kind == "a":
@@ -69,6 +70,7 @@ def _diagonal_quarter(kind: str, k: int, sign: int) -> Terms:
     return _difference(sinh(k) / (s * sinh(k + 2 * sign)), kind, kind)
 
 
+@cache
 def _flipping_quarter(kind: str, k: int, sign: int) -> Terms:
     """The label of site N goes from `sign` to its opposite."""
     if kind in "bc":
@@ -85,6 +87,12 @@ def _flipping_quarter(kind: str, k: int, sign: int) -> Terms:
     return _difference(2 * front * SINH_PHI * SH * cosh(k + sign), source, source)
 
 
+@cache
+def _localised(formula: Expression, dual: bool) -> Expression:
+    formula = substituted(formula, _PARAM)
+    return substituted(formula, _DUALITY) if dual else formula
+
+
 def _size(sites: int, n: int) -> int:
     return comb(sites, n) if n >= 0 else 0
 
@@ -94,17 +102,13 @@ class AppendixA:
 
     def __init__(self, scalar: Scalar, dual: bool = False) -> None:
         self.scalar, self.dual = scalar, dual
-        self._local = cache(lambda formula: scalar(self._localised(formula)))
+        self._local = cache(lambda formula: scalar(_localised(formula, dual)))
         self._start = StartValues(self._local)
         self._known: dict[tuple[str, int, int, int], Any] = {}
 
-    def _localised(self, formula: Expression) -> Expression:
-        formula = substituted(formula, _PARAM)
-        return substituted(formula, _DUALITY) if self.dual else formula
-
     def eigenvalue(self, sites: int, n: int) -> Expression:
         """λ_n of W₀, or λ̃_n of W₁."""
-        return SCALE * self._localised(cosh(sites - 2 * n))
+        return SCALE * _localised(cosh(sites - 2 * n), self.dual)
 
     def block(self, kind: str, sites: int, level: int, n: int) -> Any:
         factor = SCALE if kind != "h" else -(SCALE**2) if self.dual else SCALE**2

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.notation import s, x, x_star
+from ..algebra.notation import s
 from ..pacing import check_budget, progress
 from ..scalars.cells import Scalar
 from ..syntax.expression import ONE, ZERO, Expression
-from .chart import PHASE
+from .chart import PHASE, x, x_star
 
 # A site's vector is (phase·(base·ratio^m)^ε, 1), where ε = ±1 is its label and m sums the labels below it.
 _FAMILIES = {

@@ -6,13 +6,16 @@ Any other c multiplies each W by c and each G by c², so it costs nothing to all
 
 from __future__ import annotations
 
-from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, s, x, x_star
+from ..algebra import notation
+from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, s
 from ..bounds import require
 from ..chain.parameters import Parameters
 from ..errors import BasisError
 from ..scalars.point import Point, cancelled
 from ..syntax.expression import ONE, Expression, sqrt, symbol, symbols_in
 
+# Nobody can type these names, so defining them changes no value that the user gave.
+x, x_star = symbol("exp(alpha)"), symbol("exp(alpha*)")
 SCALE = symbol("the scale of the left boundary")
 PHASE = -2 * k_p / (SCALE * d)  # e^(iθ)
 CHART_SYMBOLS = (s, x, x_star, SCALE)
@@ -45,20 +48,20 @@ def on_chart(parameters: Parameters) -> Parameters:
         return parameters
     chart = _with_scale(parameters)
     is_unscaled = chart._definitions[SCALE._label] == ONE
-    pairs = sorted(((eps_p, x), (eps_m, x_star)), key=lambda pair: not parameters._is_free(pair[0]._label))
-    for epsilon, exponential in pairs:
-        name, cosh = epsilon._label, (exponential + 1 / exponential) / 2
-        if chart._is_free(name):
-            chart = chart._defining({name: SCALE * cosh})
-        elif chart._definitions[name] in (eps_p, eps_m):
-            chart = chart._defining({exponential._label: x_star if exponential == x else x})
-        elif not (is_unscaled and chart._point().vanishes(epsilon - cosh)):
-            value = chart._point().expanded(epsilon)
-            if _free_symbols(chart, value, SCALE):
-                raise BasisError(
-                    f"The bases psi and phi need {name} to be a number or left out; give {exponential} instead."
-                )
-            chart = chart._defining({name: value, exponential._label: value / SCALE + sqrt((value / SCALE) ** 2 - 1)})
+    ends = [(eps_p, x, notation.x, x_star), (eps_m, x_star, notation.x_star, x)]
+    for epsilon, exponential, public, other in sorted(ends, key=lambda end: not parameters._is_free(end[0]._label)):
+        name, cosh = epsilon._label, (public + 1 / public) / 2
+        if chart._is_free(name) and chart._is_free(public._label):
+            chart, value = chart._defining({name: SCALE * cosh}), public
+        elif parameters._definitions.get(name) in (eps_p, eps_m):
+            value = other
+        elif is_unscaled and chart._point().vanishes(epsilon - cosh):
+            value = public
+        elif _free_symbols(chart, epsilon, SCALE):
+            raise BasisError(f"The bases psi and phi need {name} to be a number, or to follow from {public}.")
+        else:
+            value = epsilon / SCALE + sqrt((epsilon / SCALE) ** 2 - 1)
+        chart = chart._defining({exponential._label: value})
     return chart
 
 

@@ -21,7 +21,7 @@ from ..spectrum.clusters import Cluster, printed_discs
 from ..spectrum.dense import DenseSolver
 from ..syntax.expression import Expression
 from .bases import block_range, in_basis
-from .chart import CHART_SYMBOLS, PHASE, on_chart, require_basis
+from .chart import CHART_SYMBOLS, PHASE, on_chart, require_basis, x, x_star
 
 _NEARLY = 1e-9
 
@@ -59,8 +59,8 @@ class Relation:
             ahead, behind = behind, ahead
         shift = n.s ** (self.sites - 2 * self.cut - 1)
         return {
-            "kappa_star": -(ahead * n.x * shift + behind / (n.x * shift)) / 2,
-            "kappa": -(ahead * shift / n.x_star + behind * n.x_star / shift) / 2,
+            "kappa_star": -(ahead * x * shift + behind / (x * shift)) / 2,
+            "kappa": -(ahead * shift / x_star + behind * x_star / shift) / 2,
         }
 
     def imposed_on(self, parameters: Parameters) -> Parameters:
@@ -84,7 +84,7 @@ def satisfied_relations(parameters: Parameters, sites: int) -> Iterator[str]:
     """A note for each relation that these numbers satisfy, or miss only by rounding."""
     try:
         chart = on_chart(parameters)
-        point = chart._point(n.kappa_star, n.kappa_p, n.kappa_m, n.k_p, n.x, n.s)
+        point = chart._point(n.kappa_star, n.kappa_p, n.kappa_m, n.k_p, x, n.s)
         if point.symbols:
             return
         for relation in (Relation(name, cut, sites) for name in ("r1", "r2") for cut in range(sites)):

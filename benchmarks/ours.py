@@ -1,0 +1,104 @@
+"""The timed work on our side, through the public interface.
+
+Reading the parameters is not part of it, but building the matrices is.
+"""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from typing import Any
+
+from measure import ANGLES, GAUSSIAN, import_package
+
+import qons_sym as Q
+
+POINT = {
+    "s": 2,
+    "eps_p": 3,
+    "eps_m": 5,
+    "k_p": 7,
+    "k_m": 11,
+    "kappa": 13,
+    "kappa_star": 17,
+    "kappa_p": 19,
+    "kappa_m": 23,
+}
+
+
+def at_point(polynomial: Any) -> int:
+    """An element of one of SymPy's polynomial rings, at POINT."""
+    return int(polynomial(*(POINT[str(x)] for x in polynomial.ring.symbols)))
+
+
+def dolan_grady_matrices(sites: int) -> Any:
+    """Every entry of both sides of both relations."""
+    import_package()
+    chain, pairs = Q.Chain(sites), [(Q.W(0), Q.W(1)), (Q.W(1), Q.W(0))]
+
+    def work() -> Any:
+        claims = [Q.catalogue.dolan_grady(*pair) for pair in pairs]
+        sides = [[chain.operator(side).matrix().rows for side in (claim.lhs, claim.rhs)] for claim in claims]
+        return all(left == right for left, right in sides), [left for left, _ in sides]
+
+    def answer(result: Any) -> Any:
+        return result[0], [int(rows[0][1].to_sympy().subs(POINT) * 2 ** (4 * sites + 2)) for rows in result[1]]
+
+    return work, answer
+
+
+def symbolic_polynomial(sites: int) -> Any:
+    from fractions import Fraction
+
+    import_package()
+    return Q.Chain(sites).charpoly, lambda result: [
+        (len(c.numer), Fraction(at_point(c.numer), at_point(c.denom))) for c in result.rep.to_list()
+    ]
+
+
+def gaussian_polynomial(sites: int) -> Any:
+    import_package()
+    return Q.Chain(sites, GAUSSIAN).charpoly, lambda result: result.all_coeffs()
+
+
+def _coefficients_at_two(element: Any) -> Any:
+    """At s = 2, with Sage's ρ = −(s² − s⁻²)²."""
+    values = {"s": 2, "rho": "-225/16"}
+    return {term.word: str(term.coefficient) for term in Q.reduce(element, values).terms}
+
+
+def normal_form(power: int) -> Any:
+    import_package()
+    return lambda: Q.reduce(Q.W(1) ** power * Q.W(0) ** power), _coefficients_at_two
+
+
+def commuting_charges() -> Any:
+    import_package()
+
+    def charge(level: int) -> Any:
+        return 2 * Q.W(-level) + 3 * Q.W(level + 1) + 5 * Q.G(level + 1) + 7 * Q.Gt(level + 1)
+
+    return lambda: Q.reduce(Q.comm(charge(7), charge(8))), _coefficients_at_two
+
+
+def spectrum(sites: int, digits: int = 50) -> Any:
+    import_package()
+    chain = Q.Chain(sites, ANGLES)
+    return lambda: chain.spectrum(digits=digits), lambda result: [x.decimals[0] for x in result.repeated()]
+
+
+def prove(text: str, verdict: str = "proved") -> Any:
+    import_package()
+    claim = Q.Identity(*map(Q.parse, text.split("=")))
+    return lambda: Q.prove(claim), lambda result: result.verdict == verdict
+
+
+def verify_all() -> Any:
+    import_package()
+    return lambda: Q.verify("all", levels=4), bool
+
+
+def start_up() -> Any:
+    return lambda: subprocess.run(
+        [sys.executable, "-m", "qons_sym", "--help"], capture_output=True
+    ), lambda run: not run.returncode

@@ -1,0 +1,133 @@
+"""Each task beside its peer, in one run: python benchmarks/run.py [WORD ...]
+
+Only tasks whose names contain one of the words run. The exit status is 1 if any two answers disagree.
+"""
+
+from __future__ import annotations
+
+import operator
+import sys
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import ours
+import peers
+from measure import Measurement, measure
+
+DOLAN_GRADY = "[W[0],[W[0],[W[0],W[1]]_q]_{1/q}]", "rho*[W[0],W[1]]"
+
+
+def within(tolerance: str) -> Callable[[Any, Any], bool]:
+    return lambda a, b: all(abs(Decimal(x) - Decimal(y)) < Decimal(tolerance) for x, y in zip(a, b, strict=True))
+
+
+# Name, our job, the peer's name and job, how to compare, and the least ratio of the peer's time to ours.
+RACES = [
+    (
+        "(Talg) on symbolic matrices, N = 7",
+        (ours.dolan_grady_matrices, 7),
+        "SymPy sparse",
+        (peers.sympy_dolan_grady, 7),
+        operator.eq,
+        10,
+    ),
+    (
+        "symbolic polynomial of I1, N = 3",
+        (ours.symbolic_polynomial, 3),
+        "SymPy charpoly",
+        (peers.sympy_symbolic_polynomial, 3),
+        operator.eq,
+        20,
+    ),
+    (
+        "Gaussian polynomial of I1, N = 6",
+        (ours.gaussian_polynomial, 6),
+        "SymPy over QQ_I",
+        (peers.sympy_gaussian_polynomial, 6),
+        operator.eq,
+        50,
+    ),
+    ("normal form of W1^6 W0^6", (ours.normal_form, 6), "Sage", (peers.sage_normal_form, 6), operator.eq, 10),
+    ("[I15, I17] reduced to zero", (ours.commuting_charges,), "Sage", (peers.sage_commuting_charges,), operator.eq, 3),
+    ("50-digit spectrum, N = 7", (ours.spectrum, 7), "Arb eig", (peers.arb_spectrum, 7), within("1e-49"), 20),
+    (
+        "50-digit spectrum, N = 12",
+        (ours.spectrum, 12),
+        "LAPACK eigh",
+        (peers.lapack_spectrum, 12, True),
+        within("1e-10"),
+        0.2,
+    ),
+    (
+        "50-digit spectrum, N = 12",
+        (ours.spectrum, 12),
+        "eigh, no vectors",
+        (peers.lapack_spectrum, 12, False),
+        within("1e-10"),
+        0.2,
+    ),
+]
+# Name, our job, and the most seconds allowed.
+DEADLINES = [
+    ("Gaussian polynomial of I1, N = 8", (ours.gaussian_polynomial, 8), 120),
+    ("1000-digit spectrum, N = 8", (ours.spectrum, 8, 1000), 600),
+    ("prove (Talg) for all N", (ours.prove, "=".join(DOLAN_GRADY)), 0.1),
+    (
+        "prove a true identity of degree 10",
+        (ours.prove, "=".join(f"(W[1]+W[0])^3*{x}*(W[0]-2*W[1])^3" for x in DOLAN_GRADY)),
+        10,
+    ),
+    ("prove one of degree 10 that needs (G1)", (ours.prove, "W[1]^4*G[1]*W[0]^4 = W[1]^4*[W[1],W[0]]_q*W[0]^4"), 10),
+    ("prove a false identity of degree 10", (ours.prove, "W[1]^5*W[0]^5 = W[0]^5*W[1]^5", "refuted"), 10),
+    ("verify --sites all --levels 4", (ours.verify_all,), 30),
+    ("--help", (ours.start_up,), 0.3),
+]
+
+measured: Callable[..., Any] = cache(measure)
+
+
+def row(*cells: Any) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def cost(measurement: Measurement) -> str:
+    return f"{measurement.seconds:.3g} s, {measurement.megabytes:.0f} MB"
+
+
+def main(words: list[str]) -> int:
+    def chosen(tasks: list[Any]) -> list[Any]:
+        return [task for task in tasks if not words or any(word in task[0] for word in words)]
+
+    all_agree = True
+    row("task", "qons-sym", "peer", "its cost", "its time / ours", "target")
+    row(*["---"] * 6)
+    for name, job, peer, peer_job, same, target in chosen(RACES):
+        mine = measured(*job)
+        try:
+            theirs = measure(*peer_job)
+        except ImportError:
+            row(name, cost(mine), peer, "not installed", "", "not measured")
+            continue
+        agree, ratio = same(mine.answer, theirs.answer), theirs.seconds / mine.seconds
+        all_agree &= agree
+        outcome = "ANSWERS DIFFER" if not agree else "met" if ratio >= target else "**missed**"
+        row(name, cost(mine), peer, cost(theirs), f"{ratio:.3g}", f"{target}: {outcome}")
+    print()
+    row("task", "qons-sym", "target")
+    row(*["---"] * 3)
+    for name, job, seconds in chosen(DEADLINES):
+        mine = measured(*job)
+        all_agree &= bool(mine.answer)
+        row(
+            name,
+            cost(mine),
+            f"{seconds} s: "
+            + ("WRONG ANSWER" if not mine.answer else "met" if mine.seconds <= seconds else "**missed**"),
+        )
+    return 0 if all_agree else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

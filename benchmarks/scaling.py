@@ -1,0 +1,64 @@
+"""How each operation grows with N, until it takes a minute: python benchmarks/scaling.py [WORD ...]"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from measure import ANGLES, GAUSSIAN, import_package, measure
+
+import qons_sym as Q
+from qons_sym import Chain
+
+MINUTE = 60
+JORDAN = {"s": "exp(I*pi/3)", "eps_p": 1, "kappa_star": 1} | dict.fromkeys(
+    ("eps_m", "k_p", "k_m", "kappa", "kappa_p", "kappa_m"), 0
+)
+
+OPERATIONS: dict[str, tuple[Callable[[int], Any], range]] = {
+    "matrix of I1, symbolic, as text": (lambda n: str(Chain(n).I(1).matrix()), range(8, 13)),
+    "matrix of H in floats": (lambda n: Chain(n, ANGLES).hamiltonian().to_numpy(), range(11, 15)),
+    "verify, symbolic": (Q.verify, range(2, 6)),
+    "prove a false identity at fixed N": (lambda n: Q.prove("[G[2], Gt[2]] = 0", n), range(250, 1001, 250)),
+    "coefficients c4, symbolic": (lambda n: str(Chain(n).coefficients("c4")), range(50, 151, 50)),
+    "charpoly, symbolic": (lambda n: Chain(n).characteristic_polynomial(), range(2, 5)),
+    "charpoly in s alone": (lambda n: Chain(n, GAUSSIAN | {"s": None}).characteristic_polynomial(), range(3, 7)),
+    "charpoly, Gaussian rationals": (lambda n: Chain(n, GAUSSIAN).characteristic_polynomial(), range(6, 10)),
+    "spectrum, quadratic method": (lambda n: Chain(n, ANGLES).spectrum(digits=50), range(9, 14)),
+    "spectrum, matrix method": (lambda n: Chain(n, ANGLES).spectrum(digits=50, method="matrix"), range(6, 10)),
+    "spectrum with Jordan blocks": (lambda n: Chain(n, JORDAN).spectrum(digits=50), range(5, 9)),
+    "eigenstates": (lambda n: Chain(n, ANGLES).eigenstates(), range(5, 10)),
+    "Appendix A in balls": (lambda n: Chain(n, ANGLES).coefficients("blocks"), range(6, 10)),
+    "Appendix A, symbolic": (lambda n: Chain(n).coefficients("blocks"), range(3, 8)),
+}
+
+
+def job(name: str, sites: int) -> Any:
+    import_package()
+
+    def work() -> None:
+        with Q.limits(**{key: 1000 for key in Q.bounds.DEFAULTS if key.endswith("sites")}, level=1000):
+            OPERATIONS[name][0](sites)
+
+    return work, lambda _: None
+
+
+def main(words: list[str]) -> None:
+    print("| operation | N: seconds, megabytes |\n| --- | --- |")
+    for name, (_, sizes) in OPERATIONS.items():
+        if words and not any(word in name for word in words):
+            continue
+        cells = []
+        for sites in sizes:
+            found = measure(job, name, sites, patience=MINUTE)
+            cells.append(
+                f"**{sites}**: " + (f"{found.seconds:.2g} s, {found.megabytes:.0f} MB" if found else "over a minute")
+            )
+            if not found:
+                break
+        print(f"| {name} | {'; '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
