@@ -30,7 +30,7 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "nesting": (100, "the nesting depth of an expression"),
     "exponent": (10_000, "an exponent, with nested powers multiplied out,"),
     "degree": (64, "the number of operators in a product"),
-    "terms": (2_000_000, "the estimated number of terms in an expanded power"),
+    "terms": (2_000_000, "the estimated number of terms in an expanded power or product"),
     "root_degree": (1024, "the degree of a polynomial"),
     "file_bytes": (1 << 29, "the size of a file in bytes"),
     "points": (1_000_000, "the number of points in a sweep"),

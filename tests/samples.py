@@ -21,6 +21,7 @@ SAMPLES = {
     "charpoly": lambda: Q.Chain(1, {"eps_m": "eps_p"}).characteristic_polynomial("H"),
     "spectrum": lambda: Q.Chain(2, ANGLES, relation="r1", p=0).spectrum(digits=20),
     "levels": lambda: Q.Chain(1, GAUSSIAN).levels(digits=8),
+    "transfer-eigenvalues": lambda: Q.Chain(1, GAUSSIAN).transfer_eigenvalues(8),
     "eigenstates": lambda: Q.Chain(2, Q.Parameters.from_fields(1)).eigenstates(8),
     "sectors": lambda: Q.Chain(1, ANGLES, relation="r2", p=0).sectors(digits=8),
     "prove": lambda: Q.prove("a_b*[G[1], Gt[1]]_q = 0"),

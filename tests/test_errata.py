@@ -97,3 +97,8 @@ def test_reference_state_of_the_second_family():
         for name in ("r1", "r2"):
             image = Chain(2, ANGLES, relation=name, p=0).hamiltonian().to_numpy(basis)[:, column]
             assert (np.count_nonzero(image) == 1) == (name == relation)
+
+
+def test_generic_blocks_have_zero_entries():
+    assert 0 not in list(Chain(2).block("B", 0, 1))
+    assert Chain(3).block("B", 0, 1)[0, 2] == 0 == Chain(3).I(1).to_sympy("psi")[4, 3]

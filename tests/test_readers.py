@@ -28,6 +28,7 @@ def npy(array):
     "content",
     [
         "-1.5\n0.0015\n2.25",
+        '```json\n// levels\n{"E": [-1.5, 0.0015, 2.25]}\n```',
         "-1.5 0.0015 2.25\n",
         "-1.5,0.0015,2.25,",
         "[-1.5, 1.5e-3, 2.25]",
@@ -124,6 +125,8 @@ def test_ambiguous_files_name_the_line_and_can_be_settled(content, cause, option
         ("1.5x\n2.5", "Line 1"),
         ("1.5\noops", "Line 2"),
         ("", "no numbers"),
+        ("n,E\n1,(2.5)\n2,3.5", "Line 2"),
+        ("n,E\n1,2.5\nTotal,2.5", "Line 3"),
         ("[1.5 ... 2.5]", "not printed"),
         ("{1.5,\n2.5", "still open"),
         ("1;1.234,5\n2;3,5", "comma"),
@@ -175,6 +178,7 @@ def test_parameter_files(content, encoding, tmp_path):
         ("s = 2\nk_p 3", "Line 2"),
         ('{"s": 2,\n}', "Line"),
         ("s = true", "number"),
+        ('{"s": null}', "number"),
     ],
 )
 def test_bad_parameter_files(content, cause, tmp_path):

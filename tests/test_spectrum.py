@@ -171,6 +171,13 @@ def test_joint_eigenvalues_belong_to_common_eigenvectors(sites):
     assert np.allclose(chain.levels(names).to_numpy(), np.transpose(expected))
 
 
+@pytest.mark.parametrize(("sites", "point"), [(2, GAUSSIAN), (5, TABLE_POINT), (2, HARD_POINTS["diagonal"])])
+def test_transfer_eigenvalues_as_functions_of_u(sites, point):
+    chain = Chain(sites, point)
+    values = [complex(function.subs("u", sp.Rational(4, 5))) for function in chain.transfer_eigenvalues().to_sympy()]
+    assert chain.crosscheck(values, "t(4/5)").correct_digits >= 14
+
+
 def test_requests_that_cannot_be_met():
     with pytest.raises(Q.ParameterError, match="kappa_m"):
         Chain(2, {"s": 2}).spectrum()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ..bounds import require
 from ..pacing import check_budget
 from ..scalars.field import Element
 from ..scalars.point import Point
@@ -47,6 +48,7 @@ class Words:
         return {word: factor * c for word, c in a.items()} if factor else {}
 
     def multiply(self, a: Vector, b: Vector) -> Vector:
+        require("terms", len(a) * len(b))
         terms = []
         for left, x in a.items():
             check_budget()

@@ -57,6 +57,15 @@ def levels(request: Request, operators: tuple[str, ...], paper: bool, digits: in
     return chain.paper_levels(digits) if paper else chain.levels(operators or None, digits, workers=workers)
 
 
+@click.command("transfer-eigenvalues")
+@digits_option
+@workers_option
+@reporting()
+def transfer_eigenvalues(request: Request, **options: Any) -> Any:
+    """The eigenvalues of t(u) as functions of u."""
+    return request.chain().transfer_eigenvalues(**options)
+
+
 @click.command()
 @digits_option
 @basis_option
@@ -121,4 +130,4 @@ def appendix_b(_: Request, digits: int) -> Any:
     return appendix_b(digits)
 
 
-COMMANDS = (spectrum, levels, eigenstates, crosscheck, roots, appendix_b)
+COMMANDS = (spectrum, levels, transfer_eigenvalues, eigenstates, crosscheck, roots, appendix_b)

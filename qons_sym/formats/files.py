@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import secrets
 import stat
 from pathlib import Path
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FENCE_OR_COMMENT = re.compile(r"(?m)^ *(```|//).*$")
 _LOOKALIKES = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": "", "\x1a": "", "“": '"', "”": '"'}
 )
@@ -43,7 +45,10 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def decoded(data: bytes) -> str:
-    """Text with \\n line ends and ASCII signs. A legacy code page can only affect titles and comments."""
+    """Text with \\n line ends and ASCII signs, less Markdown fences and // lines.
+
+    A legacy code page can only affect titles and comments.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
@@ -53,7 +58,8 @@ def decoded(data: bytes) -> str:
         if encoding:
             raise ParseError("The file is neither text nor a .npy array.") from None
         text = data.decode("cp1252", "replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_LOOKALIKES)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_LOOKALIKES)
+    return _FENCE_OR_COMMENT.sub("", text)
 
 
 def read_text(path: PathLike) -> str:

@@ -30,6 +30,7 @@ KINDS: dict[str, type[Result]] = {
     "charpoly": algebraic.CharacteristicPolynomial,
     "spectrum": spectra.Spectrum,
     "levels": spectra.Levels,
+    "transfer-eigenvalues": spectra.TransferEigenvalues,
     "eigenstates": spectra.Eigenstates,
     "sectors": solution.Sectors,
     "appendix-b": solution.Reproduction,

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import InputError, ParseError
-from ..syntax.expression import IMAGINARY_UNIT, Expression, number
+from ..syntax.expression import IMAGINARY_UNIT, ZERO, Expression, number
 from ..syntax.parsing import quoted
 from .files import PathLike, decoded, read_bytes
 from .number_text import NOT_FINITE, NUMBER, read_number
@@ -98,14 +98,19 @@ def _guessed_roles(rows: Sequence[Row]) -> list[str]:
 
 def _values(rows: Sequence[Row], roles: Sequence[str]) -> list[Expression]:
     values: list[Expression] = []
+    # A numeric index is read too, so that a row such as "Total" is not taken for a level.
+    read = [
+        (k, role) for k, role in enumerate(roles) if role != "skip" and (role != "index" or rows[0].cells[k].isdigit())
+    ]
     for row in rows:
-        parts = {role: _cell(row, k) for k, role in enumerate(roles) if role in ("re", "im", "multiplicity")}
+        parts = {role: _cell(row, k) for k, role in read}
         repeats = parts.get("multiplicity", number(1))
         if not (_is_whole(repeats) and 0 < repeats._label <= _MOST_REPEATS - len(values) * ("multiplicity" in parts)):
             raise complaint(row.line, f"{repeats} is not a multiplicity.")
         if "im" in parts and not parts["re"]._kind == parts["im"]._kind == "number":
             raise complaint(row.line, "the real and imaginary parts must each be real.")
-        values += [parts["re"] + parts["im"] * IMAGINARY_UNIT if "im" in parts else parts["re"]] * int(repeats._label)
+        imaginary = parts.get("im", ZERO)
+        values += [parts["re"] if imaginary == ZERO else parts["re"] + imaginary * IMAGINARY_UNIT] * int(repeats._label)
     return values
 
 

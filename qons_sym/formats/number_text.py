@@ -18,7 +18,8 @@ _REAL = rf"[+-]?(?:{_FORTRAN_HUGE}|{_UNSIGNED})"
 
 _PAIR = rf"\( *(?P<first>{_REAL}) *[,;] *(?P<second>{_REAL}) *\)"
 _SUM = rf"(?P<alone>[+-]?{_IMAGINARY})|(?P<re>{_REAL})(?: *(?P<im>(?:\+ *-|[+-]) *{_IMAGINARY}))?"
-NUMBER = re.compile(rf"{_PAIR}|(?P<open>\()?(?:{_SUM})(?(open)\))")
+# Python brackets complex numbers. A bracketed real may be a spreadsheet's negative, so it is no number.
+NUMBER = re.compile(rf"{_PAIR}|(?P<open>\((?=[^()]*[ijIJ]))?(?:{_SUM})(?(open)\))")
 NOT_FINITE = re.compile(r"(?i)(?<![a-z])(nan|inf|infinity|indeterminate)(?![a-z])|\*{4}")
 
 _PARTS = re.compile(r"([0-9]*)\.?([0-9]*)(?:``?[0-9.]*)?(?:[eEdDqQ]|\*\^|\*10\^)?([+-]?[0-9]+)?")

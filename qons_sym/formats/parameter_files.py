@@ -52,7 +52,7 @@ def _flattened(content: Any, depth: int = 0) -> Iterator[tuple[str, str]]:
             yield name, f"({value[0]}) + ({value[1]})*I"
         elif type(value) in (str, int):
             yield name, str(value)
-        elif value is not None:
+        else:
             raise ParseError(f"The value of {quoted(name)} must be a number, text, or a pair [re, im].")
 
 

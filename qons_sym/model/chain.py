@@ -15,13 +15,15 @@ from ..results.algebraic import CharacteristicPolynomial, Coefficients
 from ..results.base import Inputs, Named
 from ..results.comparisons import CrossCheck, MatrixCheck
 from ..results.solution import Sectors
-from ..results.spectra import Eigenstates, Levels, Spectrum
+from ..results.spectra import Eigenstates, Levels, Spectrum, TransferEigenvalues
 from ..results.verdicts import Verification
 from ..scalars.assignments import require_known
 from ..scalars.cells import DEFAULT_DIGITS, Scalar, named_cells, output_digits
+from ..scalars.enclosure import certified
 from ..spectrum.polynomial import characteristic_polynomial, require_polynomial_size
 from ..syntax import operators as named
 from ..syntax.coercion import to_expression
+from ..syntax.expression import symbol
 from .operator import Operator, checked_basis
 
 if TYPE_CHECKING:
@@ -148,6 +150,8 @@ class Chain:
         require("spectrum_sites", self.sites)
         chosen, digits = self.operator(operator), checked_digits(digits)
         inputs, node = chosen._described(digits=digits), chosen._expression
+        if node == named.t() and chosen._point().symbols == ("u",):
+            raise ParameterError("A spectrum needs a value for u; to keep u a symbol, use transfer-eigenvalues.")
         splits = chosen._values == self._values and in_commuting_family(node)
         notes = self._relation_notes() if splits else ()
         if self._relation and splits:
@@ -176,6 +180,18 @@ class Chain:
         nodes = [operator._expression for operator in built]
         found = joint_eigenvalues(self._values, self.sites, nodes, checked_digits(digits), workers)
         return Levels(self._inputs(digits=digits), tuple(map(str, nodes)), *found)
+
+    def transfer_eigenvalues(self, digits: int = DEFAULT_DIGITS, *, workers: int | None = None) -> TransferEigenvalues:
+        """The eigenvalues (spectrum) of t(u) with u a symbol. For a number, use `spectrum(t(u))`."""
+        from ..spectrum.eigenvectors import joint_eigenvalues
+        from ..spectrum.transfer import coefficient_operators
+
+        require("spectrum_sites", self.sites)
+        nodes = [named.H, *coefficient_operators(self.sites)]
+        found = joint_eigenvalues(self._values, self.sites, nodes, checked_digits(digits), workers)
+        names = ("H", *(f"c[{k}]" for k in range(len(nodes) - 1)))
+        [value] = certified(lambda: [self._values._point().ball(symbol("s"))], digits)
+        return TransferEigenvalues(self._inputs(digits=digits), names, *found, value)
 
     def paper_levels(self, digits: int = DEFAULT_DIGITS) -> Levels:
         """`levels` by the paper's own route: Appendix A, (recf), (spectrumI) or (spectrumIp, Im), and (E)."""

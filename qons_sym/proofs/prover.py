@@ -26,9 +26,9 @@ from .stepper import Stepper, is_best_unordered, rules_apply
 
 DEFAULT_TIMEOUT = 300.0
 
-ON_RULES = "the exchange rules, which hold at every N by the induction that `verify --sites all` runs"
+ON_RULES = "the exchange rules, which hold at every N by the induction in verify --sites all"
 ON_STEP = "the site step (rep) and the values at N = 0"
-ON_LINEAR = "(c4), which holds at every N by the induction that `verify --sites all` runs"
+ON_LINEAR = "(c4), which holds at every N by the induction in verify --sites all"
 
 
 class Proof(NamedTuple):

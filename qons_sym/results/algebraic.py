@@ -10,7 +10,7 @@ from ..errors import ParameterError
 from ..scalars.enclosure import Enclosure, certified
 from ..scalars.point import Point
 from ..scalars.value import Cell, Rows, Value
-from .base import LANGUAGES, NUMERIC_FORMATS, Block, Definition, Named, Result, Table, to_sympy
+from .base import LANGUAGES, NUMERIC_FORMATS, Block, Definition, Named, Result, Sentence, Table, to_sympy
 
 
 def as_number(cell: Cell, digits: int = 17) -> Enclosure:
@@ -104,7 +104,8 @@ class CharacteristicPolynomial(Result):
         return np.array([complex(as_number(cell)) for cell in self.coefficients])
 
     def _blocks(self) -> list[Block]:
-        title = f"det(Lambda - {self.inputs.expression}) is the sum of c[k]*Lambda**k, with"
+        text = f"det(Lambda - {self.inputs.expression}) is the sum of c[k]*Lambda**k, with"
+        title = Sentence(text, r"\text{The characteristic polynomial is } \textstyle\sum_k c_k \Lambda^k, \text{ with}")
         return [title, *(Definition(f"c[{k}]", c) for k, c in enumerate(self.coefficients))]
 
     def _table(self) -> Table:

@@ -16,7 +16,7 @@ LANGUAGES = ("mathematica", "maple", "python")
 NUMERIC_FORMATS = (*LANGUAGES, "csv", "npy")
 
 # Beyond these a notebook shows a summary: typesetting more would freeze the page.
-_SHOWN_TERMS, _SHOWN_ROWS, _SHOWN_CHARACTERS = 400, 70, 20_000
+_SHOWN_TERMS, _TERMS_ON_A_LINE, _SHOWN_ROWS, _SHOWN_CHARACTERS = 400, 60, 120, 20_000
 
 
 class Named(Mapping[str, T]):
@@ -55,6 +55,14 @@ class Inputs:
     levels: int | None = None
 
 
+class Sentence(NamedTuple):
+    text: str
+    latex: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
@@ -67,7 +75,7 @@ class Definition(NamedTuple):
     value: Cell | Rows
 
 
-Block = str | Table | Definition | Expression | Identity
+Block = str | Sentence | Table | Definition | Expression | Identity
 
 
 def cells_of(value: Cell | Rows) -> list[Cell]:
@@ -116,8 +124,9 @@ class Result:
                 blocks += [Table(block.header, block.rows[:8]), f"... and {len(block.rows) - 8:,} more rows."]
             elif isinstance(block, Definition):
                 size = sum(1 if isinstance(x, Enclosure) else max(x.size - 1, 1) for x in cells_of(block.value))
-                blocks.append(block if size <= allowance else _summary(block, size))
-                allowance -= size if size <= allowance else 0
+                fits = size <= (allowance if isinstance(block.value, tuple) else min(allowance, _TERMS_ON_A_LINE))
+                blocks.append(block if fits else _summary(block, size))
+                allowance -= size * fits
             else:
                 blocks.append(block)
         return blocks if len(blocks) <= _SHOWN_ROWS else [*blocks[:_SHOWN_ROWS], "... print() shows the rest."]

@@ -11,7 +11,7 @@ from ..scalars.enclosure import Enclosure
 from ..scalars.value import Value
 from ..syntax.expression import Expression, Identity
 from ..syntax.latex import expression_latex, sympy_latex
-from .base import Block, Definition, Table
+from .base import Block, Definition, Sentence, Table
 from .text import cell_text
 
 _NAMES = {"omega": r"\omega", "eps_p": r"\epsilon_{+}^{(N)}", "eps_m": r"\epsilon_{-}^{(N)}", "F": r"\mathcal{F}"}
@@ -20,8 +20,17 @@ _LINE_WIDTH = 95
 
 def _words(text: str) -> str:
     """Characters that are special in TeX go in math mode, where MathJax and LaTeX treat them alike."""
-    parts = re.split(r"([#$%&_{}\\^~<>|])", text)
-    symbols = {"\\": r"\backslash ", "^": r"{}^{\wedge}", "~": r"\sim ", "<": "<", ">": ">", "|": "|"}
+    parts = re.split(r"(>=|--|[#$%&_{}\\^~<>|])", text)
+    symbols = {
+        "\\": r"\backslash ",
+        "^": r"{}^{\wedge}",
+        "~": r"\sim ",
+        ">=": r"\geq ",
+        "--": r"\text{-}\text{-}",
+        "<": "<",
+        ">": ">",
+        "|": "|",
+    }
     return "".join(
         symbols.get(part, "\\" + part) if k % 2 else rf"\text{{{part.encode('ascii', 'replace').decode()}}}"
         for k, part in enumerate(parts)
@@ -52,6 +61,8 @@ def _array(columns: str, rows: Iterable[str]) -> str:
 def _block(block: Block) -> list[str]:
     if isinstance(block, str):
         return [_words(line) for line in textwrap.wrap(block, _LINE_WIDTH)]
+    if isinstance(block, Sentence):
+        return [block.latex]
     if isinstance(block, Identity):
         return [f"{expression_latex(block.lhs)} = {expression_latex(block.rhs)}"]
     if isinstance(block, Table):

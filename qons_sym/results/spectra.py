@@ -109,6 +109,28 @@ class Levels(Result):
         return [Definition("levels", self.levels)]
 
 
+@dataclass(frozen=True, repr=False)
+class TransferEigenvalues(Levels):
+    """Each level's energy, and the coefficients c_k of its eigenvalue of t(u),
+
+    Λ(u) = Σ c_k y^k / (q + 1/q − u² − u⁻²)^N,   y = s u² + 1/(s u²).
+    """
+
+    s: Enclosure
+
+    def to_sympy(self) -> list[Any]:
+        """Λ(u) for each level."""
+        import sympy
+
+        s, u = self.s.to_sympy(), sympy.Symbol("u")
+        y, denominator = s * u**2 + 1 / (s * u**2), (sympy.expand(s**2 + s**-2) - u**2 - u**-2) ** self.inputs.sites
+        return [sum(c.to_sympy() * y**k for k, c in enumerate(level[1:])) / denominator for level in self.levels]
+
+    def _blocks(self) -> list[Block]:
+        formula = "Lambda(u) = sum of c[k]*y**k / (s**2 + s**-2 - u**2 - u**-2)**N, with y = s*u**2 + 1/(s*u**2)"
+        return [*super()._blocks(), formula, Definition("s", self.s)]
+
+
 @dataclass(frozen=True)
 class State:
     """An eigenstate, with its charges Λ₁, Λ₃, …, or a degenerate level that has no single state.

@@ -142,7 +142,7 @@ class Relations(Result):
 
     def _blocks(self) -> list[Block]:
         scope = "for every N >= 1" if self.inputs.sites == "all" else f"at N = {self.inputs.sites}"
-        return [f"Independent linear relations {scope}: {len(self)}.", *self.identities]
+        return [f"{len(self)} independent linear relation{'s' * (len(self) != 1)} {scope}.", *self.identities]
 
     def _definitions(self) -> list[Definition]:
         return [Definition("relations", self.coefficients)] if self.coefficients else []

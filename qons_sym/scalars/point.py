@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 from flint import acb, ctx
 
+from ..bounds import require
 from ..errors import InputError, ParameterError, PoleError, UndecidedError
 from ..syntax import expression as ex
 from ..syntax.expression import Expression
@@ -17,6 +18,7 @@ from .display import readable
 from .field import Element, Field
 from .precision import Ball, NeedsPrecision, rational_ball, with_rising_precision, working_precision
 
+_SHORT = 100  # A product with a factor this short costs little more than its other factor did.
 # Where each function has a pole or a logarithmic singularity, as the zero of another.
 _SINGULAR = {"tan": "cos", "tanh": "cosh", "coth": "sinh", "log": None}
 
@@ -113,7 +115,7 @@ class Point:
         if node._kind == "sum":
             return _balanced_sum(args)
         if node._kind == "product":
-            return math.prod(args[1:], start=args[0])
+            return reduce(_bounded_product, args)
         if node._label < 0 and args[0].is_zero():
             raise self._pole(node._args[0])
         return args[0] ** int(node._label)
@@ -209,6 +211,12 @@ class Point:
         if node not in self._floats:
             self._floats[node] = with_rising_precision(attempt, 128, f"evaluate {node}")
         return self._floats[node]
+
+
+def _bounded_product(a: Element, b: Element) -> Element:
+    if min(a.size(), b.size()) > _SHORT:
+        require("terms", a.size() * b.size() // _SHORT)
+    return a * b
 
 
 def _balanced_sum(terms: list[Element]) -> Element:
