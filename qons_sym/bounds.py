@@ -17,6 +17,7 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "charpoly_sites": (8, "the number of sites of a characteristic polynomial"),
     "symbolic_sites": (3, "the number of sites of a polynomial in three or more symbols"),
     "few_symbol_sites": (5, "the number of sites of a polynomial in one or two symbols"),
+    "recf_sites": (2, "the number of sites of (recf) in three or more symbols"),
     "spectrum_sites": (13, "the number of sites of a certified spectrum"),
     "dense_sites": (9, "the number of sites for the matrix method"),
     "block_sites": (8, "the number of sites in the bases psi and phi"),
@@ -31,7 +32,7 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "exponent": (10_000, "an exponent, with nested powers multiplied out,"),
     "degree": (64, "the number of operators in a product"),
     "terms": (2_000_000, "the estimated number of terms in an expanded power or product"),
-    "root_degree": (1024, "the degree of a polynomial"),
+    "root_degree": (256, "the degree of a polynomial"),
     "file_bytes": (1 << 29, "the size of a file in bytes"),
     "points": (1_000_000, "the number of points in a sweep"),
 }

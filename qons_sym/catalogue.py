@@ -72,6 +72,7 @@ def commutation_relations(levels: int) -> dict[str, Identity]:
 
 def linear_relations(sites: int) -> dict[str, Identity]:
     """The four lines of (c4), which hold at this number of sites alone."""
+    require("coefficient_sites", checked_sites(sites))
     order = (Family.W_MINUS, Family.W_PLUS, Family.G, Family.G_TILDE)
     return {f"c4: {generator_of(letter(f, sites))}": Identity(linear_relation(f, sites), ZERO) for f in order}
 

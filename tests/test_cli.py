@@ -99,6 +99,7 @@ def test_crosscheck_with_files(record, cli, tmp_path):
         ("matrix W[0] --sites 60", "limit"),
         ("spectrum --sites 60", "limit"),
         ("charpoly --sites 5", "limit"),
+        ("coefficients recf --sites 3", "limit"),
         ("eigenstates --sites 60", "limit"),
         ("coefficients blocks --sites 60", "limit"),
         ("matrix 9^9^9^9 --sites 1", "limit"),

@@ -44,7 +44,7 @@ def test_catalogue_holds_for_every_n():
     assert "fixed N" in result.not_checked[0]
 
 
-@pytest.mark.parametrize(("sites", "point"), [(0, None), (30, None), (2, TABLE_POINT), (4, ON_CHART)])
+@pytest.mark.parametrize(("sites", "point"), [(0, None), (6, None), (1000, None), (2, TABLE_POINT), (4, ON_CHART)])
 def test_catalogue_elsewhere(sites, point):
     assert verify(sites, point, levels=1).verdict == "proved"
 

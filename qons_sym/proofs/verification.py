@@ -26,7 +26,7 @@ from .prover import BY_MATRICES, Decision, Proof, sites_or_all
 DEFAULT_LEVELS = 2
 METHODS = ("auto", "matrices", "algebra")
 _BLOCK_SITES = {"symbols": 4, "numbers": 6}
-_EXPANSION_SITES = 8
+_EXPANSION_SITES = 6
 _SIMPLE_DEGREE = 2
 
 Task = tuple[str, Callable[[str], Check]]
@@ -126,13 +126,12 @@ def _catalogue_tasks(
         skipped.append("(c4), (tfin), (E) and Appendix A need at least one site.")
     elif sites > _EXPANSION_SITES:
         skipped.append(f"(tfin) and (E), which run to N = {_EXPANSION_SITES}.")
-        relations |= catalogue.linear_relations(sites)
     else:
         relations = catalogue.relations(sites, levels)
     yield from _relation_tasks(parameters, relations, sites, method, skipped)
-    if sites is None:
+    if sites is None or sites > _EXPANSION_SITES:  # What holds for every N holds for this one.
         yield from _induction_tasks(parameters)
-    elif sites:
+    if sites:
         yield from _block_tasks(parameters, sites, levels, skipped)
 
 

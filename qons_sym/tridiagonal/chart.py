@@ -42,6 +42,11 @@ def _with_scale(parameters: Parameters) -> Parameters:
     return parameters._defining({SCALE._label: 2 * sqrt(-product) / d})
 
 
+def _follows_from(chart: Parameters, epsilon: Expression, cosh: Expression) -> bool:
+    same_symbols = _free_symbols(chart, epsilon) == _free_symbols(chart, cosh)
+    return same_symbols and chart._point().vanishes(epsilon - cosh)
+
+
 def on_chart(parameters: Parameters) -> Parameters:
     """With x, x* and c defined. Free ε± become functions of free x and x*, and a free k₋ one of k₊."""
     if not parameters._is_free(SCALE._label):
@@ -55,7 +60,7 @@ def on_chart(parameters: Parameters) -> Parameters:
             chart, value = chart._defining({name: SCALE * cosh}), public
         elif parameters._definitions.get(name) in (eps_p, eps_m):
             value = other
-        elif is_unscaled and chart._point().vanishes(epsilon - cosh):
+        elif is_unscaled and _follows_from(chart, epsilon, cosh):
             value = public
         elif _free_symbols(chart, epsilon, SCALE):
             raise BasisError(f"The bases psi and phi need {name} to be a number, or to follow from {public}.")

@@ -164,6 +164,7 @@ def named_coefficients(
             require_basis(chart, sites, dual=subspace is not None and subspace.basis == "phi")
         if digits is None:
             require_polynomial_size(point.field, sites)
+            require("recf_sites", sites if len(point.field.variables) > 2 else 0)
         point, compute = chart._point(*uses, *[LAMBDA] * (digits is None)), partial(request.recurrence, notes)
     else:
         require_basis(chart, sites, dual=kind in ("dual", "Xprimes"))

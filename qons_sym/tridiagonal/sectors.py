@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,18 +13,20 @@ from flint import acb_mat
 from ..algebra import notation as n
 from ..bounds import whole_number
 from ..chain.parameters import Parameters
-from ..chain.representation import ball_matrix, point_for
+from ..chain.representation import NINE_PARAMETERS, ball_matrix, point_for
 from ..errors import InputError, ParameterError, UndecidedError
 from ..results.spectra import Eigenvalue
 from ..scalars.enclosure import starting_bits
+from ..scalars.point import Point
 from ..scalars.precision import with_rising_precision
 from ..spectrum.clusters import Cluster, printed_discs
 from ..spectrum.dense import DenseSolver
+from ..syntax.coercion import to_expression
 from ..syntax.expression import Expression
 from .bases import block_range, in_basis
-from .chart import CHART_SYMBOLS, PHASE, on_chart, require_basis, x, x_star
+from .chart import CHART_SYMBOLS, PHASE, SCALE, on_chart, require_basis, x, x_star
 
-_NEARLY = 1e-9
+_NEARLY, _ROUGHLY = 1e-9, 1e-6
 
 
 class Subspace(NamedTuple):
@@ -80,23 +83,35 @@ class Relation:
         return Subspace("low", "psi", 0, cut), Subspace("high", "phi", 0, sites - cut - 1)
 
 
+def _near(point: Point, relations: list[Relation], tolerance: float) -> list[Relation]:
+    actual = point.floating(n.kappa_star)
+    required = {relation: point.floating(relation.kappas()["kappa_star"]) for relation in relations}
+    return [relation for relation, value in required.items() if abs(actual - value) < tolerance * abs(value)]
+
+
+def _rough_chart(parameters: Parameters) -> Point:
+    """With the square roots taken in floats, which is far cheaper. The other roots only relabel the relations."""
+    floating = parameters._point().floating
+    scale = 2 * cmath.sqrt(floating(-n.k_p * n.k_m / n.d**2))
+    cosh = floating(n.eps_p) / scale
+    values = {SCALE._label: scale, x._label: cmath.exp(cmath.acosh(cosh))}
+    return parameters._defining({name: to_expression(value) for name, value in values.items()})._point()
+
+
 def satisfied_relations(parameters: Parameters, sites: int) -> Iterator[str]:
     """A note for each relation that these numbers satisfy, or miss only by rounding."""
+    relations = [Relation(name, cut, sites) for name in ("r1", "r2") for cut in range(sites)]
     try:
-        chart = on_chart(parameters)
-        point = chart._point(n.kappa_star, n.kappa_p, n.kappa_m, n.k_p, x, n.s)
-        if point.symbols:
+        if parameters._point(*NINE_PARAMETERS).symbols or not _near(_rough_chart(parameters), relations, _ROUGHLY):
             return
-        for relation in (Relation(name, cut, sites) for name in ("r1", "r2") for cut in range(sites)):
-            required = relation.kappas()["kappa_star"]
-            size = abs(point.floating(required))
-            if size and abs(point.floating(n.kappa_star) - point.floating(required)) <= _NEARLY * size:
-                which = f"({relation.name}) with p = {relation.cut}"
-                if point.vanishes(n.kappa_star - required):
-                    yield f"These parameters satisfy {which}, so the spectrum splits into two sectors."
-                else:
-                    yield f"These parameters satisfy {which} to within {_NEARLY:g}, though not exactly."
-    except (InputError, UndecidedError):  # No bases here, so no sectors either.
+        point = on_chart(parameters)._point()
+        for relation in _near(point, relations, _NEARLY):
+            which = f"({relation.name}) with p = {relation.cut}"
+            if point.vanishes(n.kappa_star - relation.kappas()["kappa_star"]):
+                yield f"These parameters satisfy {which}, so the spectrum splits into two sectors."
+            else:
+                yield f"These parameters satisfy {which} to within {_NEARLY:g}, though not exactly."
+    except (InputError, UndecidedError, ArithmeticError):  # No bases here, so no sectors either.
         return
 
 
