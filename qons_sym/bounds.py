@@ -12,7 +12,7 @@ from .errors import InputError, LimitError
 
 DEFAULTS: dict[str, tuple[int, str]] = {
     "sites": (1000, "the number of sites"),
-    "matrix_sites": (10, "the number of sites of an explicit matrix"),
+    "matrix_sites": (11, "the number of sites of an explicit matrix"),
     "float_sites": (13, "the number of sites of a floating-point matrix"),
     "charpoly_sites": (8, "the number of sites of a characteristic polynomial"),
     "symbolic_sites": (3, "the number of sites of a polynomial in three or more symbols"),

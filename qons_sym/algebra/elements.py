@@ -17,6 +17,7 @@ from ..syntax import expression as ex
 from ..syntax.coercion import is_operand, to_expression
 from ..syntax.expression import Expression
 from ..syntax.names import ALGEBRAIC
+from ..syntax.operand import Join
 from ..syntax.operators import G, Gt, W, charge_in_generators, operator_names
 from .letters import Word, generator_of
 from .notation import d, p, rho, s
@@ -30,7 +31,7 @@ class Term:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class NormalForm(Result):
+class NormalForm(Result, Operand):
     """A combination of ordered words in G₁ < G₂ < … < W₋₁ < W₀ < W₁ < … < G̃₁ < G̃₂ < ….
 
     These add and multiply. A nonzero one may still vanish on every chain: ask `prove`.
@@ -81,40 +82,12 @@ class NormalForm(Result):
 
         return _reduced(ex.replaced(self.to_expression(), rule), self._values())
 
-    def _combine(self, other: Any, join: Callable[[Expression, Expression], Expression]) -> Any:
+    def _combine(self, other: Any, join: Join) -> Any:
         if isinstance(other, NormalForm) and other.inputs.parameters != self.inputs.parameters:
             raise ParameterError("These elements were reduced with different values of the parameters.")
         if not (isinstance(other, NormalForm) or is_operand(other)):
             return NotImplemented
         return _reduced(join(self.to_expression(), to_expression(other)), self._values())
-
-    def __add__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a + b)
-
-    __radd__ = __add__
-
-    def __sub__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a - b)
-
-    def __rsub__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: b - a)
-
-    def __mul__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a * b)
-
-    def __rmul__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: b * a)
-
-    def __truediv__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a / b)
-
-    def __pow__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a**b)
-
-    def __neg__(self) -> Any:
-        return self * -1
-
-    _op_priority = 200.0  # Makes SymPy hand `symbol * element` over to us.
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, NormalForm):

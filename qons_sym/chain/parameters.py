@@ -109,11 +109,6 @@ class Parameters:
         """The values as they were given."""
         return MappingProxyType(self._given)
 
-    def updated(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Parameters:
-        """A copy with more values, or other values."""
-        changes = {canonical_key(str(name)): value for name, value in (dict(values or {}) | named).items()}
-        return Parameters(self._given | changes, symbols=self._own)
-
     def value(self, expression: Any) -> Any:
         """A parameter, or any scalar expression, at these values, as an exact SymPy object."""
         node = to_expression(expression)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,6 +21,7 @@ from ..scalars.value import Value
 from ..syntax.coercion import is_operand, to_expression
 from ..syntax.expression import Expression, substituted, symbol, symbols_in
 from ..syntax.names import ALGEBRAIC, KNOWN, canonical_key
+from ..syntax.operand import Join, Operand
 
 BASES = ("spin", "psi", "phi")
 _DISPLAYED_SITES = 3
@@ -33,7 +34,7 @@ def checked_basis(basis: Any) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Operator:
+class Operator(Operand):
     """A 2^N × 2^N matrix, from a Chain. Its entries are worked out when asked for, in the scalars asked for.
 
     Operators add, multiply (`*` or `@`) and take powers; a scalar stands for that multiple of the identity.
@@ -45,8 +46,6 @@ class Operator:
     _expression: Expression
     _inputs: Inputs
 
-    _op_priority = 200.0  # Makes SymPy hand `symbol * operator` over to us.
-    __array_ufunc__ = None  # The same for NumPy scalars.
     __hash__ = None  # type: ignore[assignment]
 
     @property
@@ -191,7 +190,7 @@ class Operator:
         shared = {name: x for name, x in shared.items() if not symbols_in(x) & set(shared)}
         return replace(left, _values=Parameters(shared)), right
 
-    def _combine(self, other: Any, join: Callable[[Expression, Expression], Expression]) -> Any:
+    def _combine(self, other: Any, join: Join) -> Any:
         if isinstance(other, Matrix) and other.inputs.basis != "spin":
             raise InputError(f"Operators act in the spin basis, and this matrix is in the basis {other.inputs.basis}.")
         if isinstance(other, Matrix) or getattr(other, "is_Matrix", False):
@@ -204,34 +203,6 @@ class Operator:
         if not (is_operand(other) or isinstance(other, str)):
             return NotImplemented
         return replace(self, _expression=join(self._expression, to_expression(other)))._checked()
-
-    def __add__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a + b)
-
-    __radd__ = __add__
-
-    def __sub__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a - b)
-
-    def __rsub__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: b - a)
-
-    def __mul__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a * b)
-
-    def __rmul__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: b * a)
-
-    __matmul__, __rmatmul__ = __mul__, __rmul__
-
-    def __truediv__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a / b)
-
-    def __pow__(self, other: Any) -> Any:
-        return self._combine(other, lambda a, b: a**b)
-
-    def __neg__(self) -> Operator:
-        return replace(self, _expression=-self._expression)
 
     def __eq__(self, other: object) -> bool:
         shape = (len(other.rows),) * 2 if isinstance(other, Matrix) else getattr(other, "shape", ())

@@ -52,6 +52,8 @@ class Value:
     def to_sympy(self) -> Any:
         return self.expression.to_sympy()
 
+    _sympy_ = to_sympy
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Value) and self.text == other.text
 
