@@ -17,7 +17,7 @@ from ..syntax import expression as ex
 from ..syntax.coercion import is_operand, to_expression
 from ..syntax.expression import Expression
 from ..syntax.names import ALGEBRAIC
-from ..syntax.operand import Join
+from ..syntax.operand import Join, Operand
 from ..syntax.operators import G, Gt, W, charge_in_generators, operator_names
 from .letters import Word, generator_of
 from .notation import d, p, rho, s
