@@ -86,6 +86,14 @@ def test_worker_processes_give_the_same_levels():
     assert np.allclose(spectrum.to_numpy(), chain.float_eigenvalues(), rtol=0, atol=1e-11)
 
 
+@pytest.mark.parametrize(
+    "point", [TABLE_POINT | {"phi": "0.001i"}, fields("1e-4", (1, 2, 3), (3, 1, 2))], ids=["near 1", "near 0"]
+)
+def test_quadratic_method_near_the_poles_in_delta(point):
+    chain = Chain(6, point)
+    assert_same_discs(chain.spectrum(digits=10, method="quadratic"), chain.spectrum(digits=10, method="matrix"))
+
+
 def test_a_wrong_equation_fails_the_trace_guard(monkeypatch):
     monkeypatch.setattr(quadratics, "_TOP_COEFFICIENT", quadratics._TOP_COEFFICIENT * 1.000001)
     with pytest.raises(Q.UndecidedError):

@@ -8,7 +8,7 @@ from __future__ import annotations
 import cmath
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from flint import acb, acb_mat, arb, ctx, fmpz
@@ -61,23 +61,29 @@ def _solve_task(
 ) -> list[list[tuple[Any, ...]]]:
     """For each seed: a generic linear function of the solution, which tells solutions apart, and the operators."""
     point = point_for(parameters, *operators, *NINE_PARAMETERS)
-    with limits(**changed_limits), working_precision(bits):
+    generic = acb_mat([[cmath.exp(1j * k * k) for k in range(len(arguments))] + [0]])
+
+    @cache
+    def prepared(_: int) -> tuple[Quadratics, dict[Expression, Any]]:
         equations = Quadratics(point, arguments)
-        rows = {node: equations.eigenvalue_row(node) for node in operators_in(*operators)}
-        generic = acb_mat([[cmath.exp(1j * k * k) for k in range(len(arguments))] + [0]])
-        found = []
-        for seed in seeds:
+        return equations, {node: equations.eigenvalue_row(node) for node in operators_in(*operators)}
+
+    def values_near(seed: list[complex]) -> list[Ball]:
+        for precision in (bits, 2 * bits, 4 * bits):  # The equations are ill-conditioned near Δ = 0.
             check_budget()
-            level = equations.solution_near(seed)
-            if level is None:
-                raise NotCertified
-            named = {node: (row * level)[0, 0] for node, row in rows.items()}
-            value = Folder(Arithmetic(), acb(1), point.ball, named.__getitem__)
-            balls = [(generic * level)[0, 0], *map(value, operators)]
-            if not all(ball.is_finite() for ball in balls):
-                raise NeedsPrecision
-            found.append([_packed(ball) for ball in balls])
-        return found
+            with working_precision(precision):
+                equations, rows = prepared(precision)
+                if (level := equations.solution_near(seed)) is not None:
+                    named = {node: (row * level)[0, 0] for node, row in rows.items()}
+                    value = Folder(Arithmetic(), acb(1), point.ball, named.__getitem__)
+                    return [(generic * level)[0, 0], *map(value, operators)]
+        raise NotCertified
+
+    with limits(**changed_limits):
+        found = [values_near(seed) for seed in seeds]
+    if not all(ball.is_finite() for balls in found for ball in balls):
+        raise NeedsPrecision
+    return [[_packed(ball) for ball in balls] for balls in found]
 
 
 def _mean_square_energy(sites: int) -> Expression:

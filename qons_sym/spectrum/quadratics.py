@@ -98,6 +98,9 @@ class Quadratics:
         halves = acb_mat(self.sites, self.sites + 1, (self._forms * level).entries())
         return halves * level - self._right_side, halves * self._embed * 2
 
+    def _size(self, level: Any) -> Any:
+        return _largest(self._embed.transpose() * level)
+
     def solution_near(self, seed: list[complex]) -> Any | None:
         """An enclosure of exactly one simple solution, if Newton's method finds one."""
         level = acb_mat(self.sites + 1, 1, [*seed, 1])
@@ -108,7 +111,7 @@ class Quadratics:
             except ZeroDivisionError:
                 return None
             level = (level - self._embed * step).mid()
-            length, size = _largest(step), _largest(level)
+            length, size = _largest(step), self._size(level)
             if not length.is_finite():
                 return None
             # Convergence is quadratic, so the step just taken leaves an error near its square.
@@ -124,7 +127,7 @@ class Quadratics:
         except ZeroDivisionError:
             return None
         step = inverse * residual
-        radius = 16 * _largest(step) + _largest(centre) * arb(2) ** -ctx.prec
+        radius = 16 * _largest(step) + self._size(centre) * arb(2) ** -ctx.prec
         offsets = acb_mat(self.sites, 1, [box(acb(0), radius)] * self.sites)
         _, slopes = self._linearised(centre + self._embed * offsets)
         image = (self._identity - inverse * slopes) * offsets - step
