@@ -105,14 +105,20 @@ def test_the_worst_point_comes_with_a_command_that_reproduces_it(cli):
 
 
 def test_a_grid_records_its_poles(cli, tmp_path):
-    fixed = settings_of({name: value for name, value in RATIONAL.items() if name != "k_p"})
+    fixed = settings_of({name: value for name, value in RATIONAL.items() if name != "kappa"})
     status, out, err = cli(
-        "sweep", "--sites", 1, "--grid", "k_p=-1:1:3", *fixed, "--workers", 1, "--plot", tmp_path / "p.png"
+        "sweep", "--sites", 1, "--grid", "kappa=-5/2:0:3", *fixed, "--workers", 1, "--plot", tmp_path / "p.png"
     )
     lines = sorted(map(json.loads, out.splitlines()), key=lambda line: line["index"])
     assert (status, [line["status"] for line in lines]) == (0, ["passed", "error", "passed"])
-    assert "k_p vanishes" in err
+    assert "kappa + kappa_star vanishes" in err
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_relations_with_a_pole_are_left_out_and_counted():
+    [point] = in_threads(2, [Q.Parameters.from_fields("1/2", (0, 0, 1))]).points
+    assert (point.status, point.relations) == ("passed", "proved")
+    assert "relations have a pole" in point.message
 
 
 def test_a_real_dask_cluster(cli, tmp_path):

@@ -58,6 +58,22 @@ def test_missing_spurious_and_doubled():
     assert [float(x) for x in check.doubled] == [EXACT[4]]
 
 
+def test_containers_give_their_values_not_their_labels():
+    class Frame:
+        def __iter__(self):
+            return iter([0])
+
+        def to_numpy(self):
+            return EXACT[:, None]
+
+    assert CHAIN.crosscheck(Frame()).agrees
+    assert Chain(2, Parameters.from_fields(1)).crosscheck({-3: 1, 1: 3}).agrees
+
+
+def test_rounded_numbers_are_recognised():
+    assert "--tol 0.0001" in CHAIN.crosscheck(EXACT.round(4)).notes[0]
+
+
 def test_partial():
     assert not CHAIN.crosscheck(EXACT[:3]).agrees
     assert CHAIN.crosscheck(EXACT[:3], partial=True).agrees

@@ -28,6 +28,8 @@ def npy(array):
     "content",
     [
         "-1.5\n0.0015\n2.25",
+        ",0\n0,-1.5\n1,0.0015\n2,2.25",
+        "0   -1.5\n1    0.0015\n2    2.25\ndtype: float64",
         '```json\n// levels\n{"E": [-1.5, 0.0015, 2.25]}\n```',
         "-1.5 0.0015 2.25\n",
         "-1.5,0.0015,2.25,",
@@ -71,6 +73,7 @@ def test_real_lists(content):
     "content",
     [
         "-1.5 0.5\n0.0015 -2\n2.25 0",
+        "0,1\n-1.5,0.5\n0.0015,-2.0\n2.25,0.0",
         "# n im re\n0 0.5 -1.5\n1 -2 0.0015\n2 0 2.25",
         "Re(E),Im(E)\n-1.5,0.5\n0.0015,-2\n2.25,0",
         "1;-1,5;0,5\n2;0,0015;-2\n3;2,25;0",
@@ -103,6 +106,8 @@ def test_fortran_exponent_without_its_letter():
 @pytest.mark.parametrize(
     ("content", "cause", "options", "expected"),
     [
+        ("2\n1.5\n2.5", "Line 1: .*header or a level", {"skip": 1}, [1.5, 2.5]),
+        ("Columns 1 through 2\n1.5 2.5\nColumn 3\n3.5", "Line 4", {"columns": "all"}, [1.5, 2.5, 3.5]),
         ("1,5\n2,25", "Line 1: .*decimal comma", {"decimal": "comma"}, [1.5, 2.25]),
         ("-1.5 2\n0.5 1", "Line 1: .*multiplicities", {"columns": "re,multiplicity"}, [-1.5, -1.5, 0.5]),
         ("#\n1.5 2.5 3.5\n4.5", "Line 3: .*columns", {"columns": "all"}, [1.5, 2.5, 3.5, 4.5]),
@@ -125,6 +130,9 @@ def test_ambiguous_files_name_the_line_and_can_be_settled(content, cause, option
         ("1.5x\n2.5", "Line 1"),
         ("1.5\noops", "Line 2"),
         ("", "no numbers"),
+        ("1.5\n#NUM!\n", "Line 2"),
+        ("*********\n1.5\n", "Line 1"),
+        ("1.0e+02 *\n1.5\n", "scale factor"),
         ("n,E\n1,(2.5)\n2,3.5", "Line 2"),
         ("n,E\n1,2.5\nTotal,2.5", "Line 3"),
         ("[1.5 ... 2.5]", "not printed"),

@@ -71,6 +71,14 @@ def test_radius_bounds_the_distance_from_both_the_decimal_and_the_mpmath_number(
         root.multiplicity = 2
 
 
+def test_digits_survive_sympy_and_formatting():
+    root = Q.roots("x^2 - 2", 40)[1]
+    assert abs(sp.N(root, 40) - sp.sqrt(2)).evalf(5) < 1e-39
+    assert f"{root:.30f}" == "1.414213562373095048801688724210"
+    assert round(root, 2) == 1.41
+    assert complex(2 * root**2 - 1 / root + mpmath.exp(root).conjugate()) == pytest.approx(7.406143597596)
+
+
 def test_global_precision_is_neither_used_nor_changed():
     expected = Q.Chain(2, TABLE_POINT).spectrum(digits=40)
     with mpmath.workdps(3), flint.ctx.workprec(9):

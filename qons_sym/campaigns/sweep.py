@@ -15,19 +15,27 @@ from ..bounds import limits, overrides, require, whole_number
 from ..chain.parameters import Parameters, as_parameters
 from ..chain.representation import NINE_PARAMETERS, point_for
 from ..crosscheck.compare import check_float_routes, checked_tolerance
-from ..errors import InputError, UndecidedError
+from ..errors import InputError, PoleError, UndecidedError
 from ..formats.files import PathLike
 from ..model.chain import Chain
 from ..pacing import progress
 from ..results.base import Inputs
 from ..results.sweeps import SweepPoint, SweepSummary
-from ..results.verdicts import PROVED, REFUTED
+from ..results.verdicts import REFUTED, UNDECIDED
 from ..syntax.coercion import to_expression
-from ..syntax.expression import Expression
+from ..syntax.expression import Expression, Identity
 from ..workers import process_pool, worker_count
 from .journal import Journal
 
 _IN_FLIGHT = 256
+
+
+def _is_finite(chain: Chain, claim: Identity) -> bool:
+    try:
+        chain.operator(claim.residual)
+    except PoleError:
+        return False
+    return True
 
 
 @dataclass(frozen=True)
@@ -59,14 +67,20 @@ class Plan:
                     point, agrees=check.agrees, max_error=check.max_error, correct_digits=check.correct_digits
                 )
                 relations = catalogue.relations(None, self.levels) | catalogue.linear_relations(self.sites)
-                verification = chain.verify(relations=relations)
+                finite = {name: claim for name, claim in relations.items() if _is_finite(chain, claim)}
+                verification = chain.verify(relations=finite) if finite else None
             except (InputError, UndecidedError) as error:
                 status = (
                     "failed" if point.agrees is False else "error" if isinstance(error, InputError) else "undecided"
                 )
                 return replace(point, status=status, message=str(error))
-        verdict, failure = verification.verdict, next(verification._failures(), None)
-        status = "failed" if verdict == REFUTED or not check.agrees else "passed" if verdict == PROVED else "undecided"
+        verdict = None if verification is None else verification.verdict
+        failure = None if verification is None else next(verification._failures(), None)
+        if len(finite) < len(relations):
+            failure = failure or f"{len(relations) - len(finite)} of {len(relations)} relations have a pole here."
+        status = (
+            "failed" if verdict == REFUTED or not check.agrees else "undecided" if verdict == UNDECIDED else "passed"
+        )
         return replace(point, status=status, relations=verdict, message=failure)
 
 

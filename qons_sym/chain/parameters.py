@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
@@ -150,4 +151,6 @@ class Parameters:
 def as_parameters(values: Any, symbols: Iterable[str] = ()) -> Parameters:
     if isinstance(values, Parameters):
         return values
+    if isinstance(values, str | os.PathLike):
+        raise ParameterError("Parameters are a mapping of names to values; read_parameters reads a file.")
     return Parameters(() if values is None else values, symbols=symbols)

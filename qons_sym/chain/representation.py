@@ -10,7 +10,7 @@ from flint import acb, acb_mat
 
 from ..algebra.letters import letter_of
 from ..algebra.notation import a, eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, s
-from ..errors import InputError
+from ..errors import InputError, PoleError
 from ..scalars.field import Element
 from ..scalars.point import Point, cancelled
 from ..scalars.precision import Ball, working_precision
@@ -175,7 +175,7 @@ def float_matrix(point: Point, expression: Expression, sites: int) -> Any:
     """A complex NumPy array: the scalars correctly rounded, and the recursion in double precision."""
     import numpy as np
 
-    point.require_numbers("A floating-point matrix")
+    point.require_numbers("A floating-point matrix, unlike to_sympy(),")
     tree = Representation(point.floating, lambda value: value or None)
     with np.errstate(all="ignore"):
         array = _dense(
@@ -198,7 +198,10 @@ def require_finite(point: Point, expression: Expression, sites: int) -> None:
     with working_precision(64):
         tree = ExactMatrices(point) if point.symbols else Representation(point.ball, _ball_key)
         for node in operators_in(expression):
-            tree.matrix(_lowered(node), sites if node._label[0] == "matrix" else min(sites, 2))
+            try:
+                tree.matrix(_lowered(node), sites if node._label[0] == "matrix" else min(sites, 2))
+            except PoleError as error:
+                raise PoleError(f"{node} has a pole: {str(error)[0].lower()}{str(error)[1:]}") from None
         for node in nodes(expression):
             if node._kind == "bracket":
                 tree.scalar(1 / node._args[2])

@@ -82,6 +82,7 @@ def eigenstates(request: Request, **options: Any) -> Any:
 @click.option("--partial", is_flag=True, help="FILE holds only some of the levels.")
 @click.option("--columns", metavar="ROLES", help="What FILE's columns are: index,re,im, or all, or matrix.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="FILE's decimal mark, if that is ambiguous.")
+@click.option("--skip", type=int, default=0, metavar="LINES", help="Leave out the first lines of FILE.")
 @digits_option
 @plot_option
 @reporting((*REPORTS, "csv"))
@@ -91,6 +92,7 @@ def crosscheck(
     operator: str,
     columns: str | None,
     decimal: str | None,
+    skip: int,
     plot: str | None,
     **options: Any,
 ) -> Any:
@@ -102,7 +104,7 @@ def crosscheck(
     from ..formats.number_files import read_numbers
 
     draw, chain = prepare_plot(plot), request.chain(operator)
-    values = None if file is None else read_numbers(file, columns=columns, decimal=decimal)
+    values = None if file is None else read_numbers(file, columns=columns, decimal=decimal, skip=skip)
     result = chain.crosscheck(values, operator, **options)
     draw("plot_crosscheck", result)
     return result

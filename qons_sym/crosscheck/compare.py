@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..bounds import require, whole_number
 from ..errors import InputError
 from ..results.base import Inputs
 from ..results.comparisons import CrossCheck, LevelCheck, MatrixCheck, short_text
@@ -57,7 +58,11 @@ def _exact(value: Any) -> Number:
 
 def as_array(values: Any) -> Any:
     """A list of eigenvalues, or a matrix, from whatever holds it."""
-    for method in ("full", "toarray", "repeated"):  # QuTiP; SciPy and QuSpin; our own Spectrum.
+    if isinstance(values, Mapping) and not hasattr(values, "toarray"):  # As SymPy's eigenvals gives.
+        counts = [whole_number(count, "A multiplicity", 1) for count in values.values()]
+        require("points", sum(counts))
+        values = [value for value, count in zip(values, counts, strict=True) for _ in range(count)]
+    for method in ("full", "toarray", "repeated", "to_numpy"):  # QuTiP; SciPy and QuSpin; our Spectrum; pandas.
         if callable(getattr(values, method, None)):
             values = getattr(values, method)()
     if not isinstance(values, np.ndarray):
@@ -154,8 +159,13 @@ def check_numbers(spectrum: Spectrum, numbers: Sequence[Number], tolerance: floa
     worst = max([*strays, *(level.error or 0.0 for level in levels)])
     agrees = worst <= tolerance and not (missing or doubled or spurious)
     notes = [] if agrees else [explain_numbers(grader.array, array, tolerance)]
+    last_place = next(
+        (10.0**-k for k in range(1, 12) if all(10**k % x.denominator == 0 for n in numbers for x in n)), 0
+    )
+    if not (missing or doubled or spurious) and tolerance < worst <= last_place:
+        notes = [f"Your numbers are right to their last decimal; --tol {last_place:g} accepts them."]
     if missing and len(numbers) < len(levels):
-        notes.append(f"You gave {len(numbers)} numbers for {len(levels)} levels; --partial accepts a subset.")
+        notes.append(f"You gave {len(numbers)} of {len(levels)} levels; --partial accepts a subset.")
     spurious_texts, doubled_texts = (tuple(short_text(array[j]) for j in group) for group in (spurious, doubled))
     return CrossCheck(
         spectrum.inputs,

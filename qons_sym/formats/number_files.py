@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from ..bounds import whole_number
 from ..errors import InputError, ParseError
 from ..syntax.expression import IMAGINARY_UNIT, ZERO, Expression, number
 from ..syntax.parsing import quoted
@@ -118,6 +119,21 @@ def _is_matrix_shape(height: int, width: int) -> bool:
     return height == width >= 4 and height.bit_count() == 1
 
 
+def _without_numbered_header(rows: list[Row], columns: str | None) -> list[Row]:
+    """pandas heads unnamed columns 0, 1, …, and programs often print a count first."""
+    first, *rest = rows
+    has_index = first.cells[:1] == [""]
+    names = first.cells[has_index:]
+    if not rest or not names or any(not row.cells for row in rest):
+        return rows
+    are_decimals = all("." in cell for row in rest for cell in row.cells[has_index:])
+    if names == [str(k) for k in range(len(names))] and (has_index or (len(names) > 1 and are_decimals)):
+        return [Row(line, cells[1:]) for line, cells in rest] if has_index and columns in (None, "matrix") else rest
+    if columns is None and len(names) == 1 and names[0].isdigit() and are_decimals and len(rest).bit_count() == 1:
+        raise complaint(first.line, f"{names[0]} may be a header or a level; give --skip {first.line} or --columns re.")
+    return rows
+
+
 def _interpreted(headers: list[list[str]], rows: list[Row], columns: str | None) -> list[Any]:
     if columns == "all":
         return [_cell(row, k) for row in rows for k, cell in enumerate(row.cells) if cell]
@@ -130,7 +146,7 @@ def _interpreted(headers: list[list[str]], rows: list[Row], columns: str | None)
                 _cell(row, k)
             raise complaint(
                 row.line,
-                f"{len(row.cells)} columns where line {rows[0].line} has {width}; for a wrapped list, --columns all.",
+                f"{len(row.cells)} column(s) where line {rows[0].line} has {width}; for a wrapped list, --columns all.",
             )
     if columns in (None, "matrix"):
         roles = None if columns else _roles_from_header(headers, rows)
@@ -232,14 +248,18 @@ def _from_brackets(text: str, start: int, columns: str | None) -> list[Any]:
     return _nested(stack[0][0] if len(stack[0]) == 1 else stack[0], columns)
 
 
-def parse_numbers(data: bytes, columns: str | None = None, decimal: str | None = None) -> Any:
+def parse_numbers(data: bytes, columns: str | None = None, decimal: str | None = None, skip: int = 0) -> Any:
     if decimal not in (None, "point", "comma"):
         raise InputError(f"The decimal mark must be point or comma, not {decimal!r}.")
     if data.startswith(b"\x93NUMPY"):
         return _from_npy(data, columns)
     if data.startswith(b"PK\x03\x04"):
         raise ParseError("This is a zip archive, such as .npz or .xlsx; save the numbers as .npy or CSV.")
-    text = re.sub(r"(?s)\(\*.*?\*\)", lambda comment: "\n" * comment[0].count("\n"), decoded(data))
+    if data.startswith((b"MATLAB", b"\x89HDF")):
+        raise ParseError("This is a MATLAB or HDF5 file; save the numbers as .npy or text.")
+    lines = decoded(data).split("\n")
+    text = "\n".join(line * (k >= whole_number(skip, "The number of lines to skip")) for k, line in enumerate(lines))
+    text = re.sub(r"(?s)\(\*.*?\*\)", lambda comment: "\n" * comment[0].count("\n"), text)
     if text.lstrip().startswith(("[", "{")):
         try:
             return _from_json(json.loads(text, parse_float=str, parse_int=str, parse_constant=str), columns)
@@ -254,16 +274,17 @@ def parse_numbers(data: bytes, columns: str | None = None, decimal: str | None =
     )
     if opening and not re.search(r"(?m)^ *[-+]?[0-9.]+[\s,;]*$", text[: opening.start()]):
         return _from_brackets(text, opening.end(), columns)
-    return _interpreted(*read_table(text, decimal), columns)
+    headers, rows = read_table(text, decimal)
+    return _interpreted(headers, _without_numbered_header(rows, columns), columns)
 
 
-def read_numbers(path: PathLike, *, columns: str | None = None, decimal: str | None = None) -> Any:
+def read_numbers(path: PathLike, *, columns: str | None = None, decimal: str | None = None, skip: int = 0) -> Any:
     """A file's eigenvalues, or its matrix, for `Chain.crosscheck`. Decimals are read exactly.
 
     `columns` settles an ambiguous table: "all", "matrix", or roles such as "index,re,im". `decimal` is "point"
-    or "comma".
+    or "comma". `skip` leaves out that many lines at the top.
     """
-    values = parse_numbers(read_bytes(path), columns, decimal)
+    values = parse_numbers(read_bytes(path), columns, decimal, skip)
     if isinstance(values, list) and values and isinstance(values[0], list):
         from ..scalars.point import Point
 

@@ -10,7 +10,11 @@ from ..errors import ParseError
 from ..syntax.parsing import quoted
 from .number_text import NOT_FINITE, NUMBER
 
+_SHEET_ERROR = r"#(?:NUM!|DIV/0!|N/A|VALUE!|REF!|NAME\?)"
 _COMMENT = re.compile(r"#|%|!|//")
+# A spreadsheet's error, or a Fortran field that overflowed. Longer rows of stars are banners.
+_FAILED_VALUE = re.compile(rf"{_SHEET_ERROR}|^\s*\*{{4,26}}\s*$")
+_NOISE = re.compile(r"\s*(Columns? \d+( (through|to|and) \d+)?:?|(Name: .*)?dtype: \w+)\s*")  # From MATLAB and pandas.
 _ROW_LABEL = re.compile(r"^(?:[A-Za-zλΛ]+_?[\[(]? *[0-9]+ *[\])]? *[=:]|[0-9]+[:)]) *(?=[-+.(0-9])")
 _CELL = re.compile(rf"(?:{NUMBER.pattern})(?=[\s,]|$|(?<=[0-9])-[0-9.]|(?<=\))\()|[^\s,]+")
 _COMMA_DECIMAL = re.compile(r"[+-]?[0-9]+(,[0-9]+)?([eEdD][+-]?[0-9]+)?")
@@ -87,6 +91,16 @@ def read_table(text: str, decimal: str | None) -> tuple[list[list[str]], list[Ro
     headers: list[str] = []
     lines: list[tuple[int, str]] = []
     for position, raw in enumerate(text.split("\n"), 1):
+        if failed := _FAILED_VALUE.search(raw):
+            raise complaint(
+                position, f"{quoted(failed[0].strip())} marks a value that could not be computed or printed."
+            )
+        if re.fullmatch(r"\s*1\.0+e[+-]\d+ \*\s*", raw):
+            raise complaint(
+                position, "this is MATLAB's common scale factor; write the numbers with save -ascii -double."
+            )
+        if _NOISE.fullmatch(raw):
+            continue
         line = _ROW_LABEL.sub("", _COMMENT.split(raw, 1)[0].strip(" "))
         if re.fullmatch(r'[\s,;"|:=_-]*', line):
             if not lines and _COMMENT.search(raw):

@@ -23,7 +23,7 @@ from ..scalars.enclosure import certified
 from ..spectrum.polynomial import characteristic_polynomial, require_polynomial_size
 from ..syntax import operators as named
 from ..syntax.coercion import to_expression
-from ..syntax.expression import symbol
+from ..syntax.expression import is_scalar, symbol
 from .operator import Operator, checked_basis
 
 if TYPE_CHECKING:
@@ -79,6 +79,13 @@ class Chain:
             require_known(node, {*map(str, symbols), *self.parameters._own})
         return Operator(self.sites, self._values, node, self._inputs())._checked()
 
+    def _subject(self, operator: Any) -> Operator:
+        """An operator to take the spectrum of. A scalar here is a slip, such as spectrum(50) or a bare I."""
+        chosen = self.operator(operator)
+        if is_scalar(chosen._expression):
+            raise InputError(f"{chosen._expression} is a scalar; the operator is H, I1, I3 or the like.")
+        return chosen
+
     def W(self, n: int) -> Operator:
         return self.operator(named.W(n))
 
@@ -105,7 +112,7 @@ class Chain:
     ) -> CharacteristicPolynomial:
         """det(Λ − operator): exact, or certified to `digits` (by default 30 at a transcendental point)."""
         require("charpoly_sites", self.sites)
-        chosen = self.operator(operator)
+        chosen = self._subject(operator)
         point, node = chosen._point(), chosen._expression
         if "Lambda" in point.symbols:
             raise ParameterError("Lambda is the variable of the polynomial, so the operator cannot contain it.")
@@ -148,7 +155,7 @@ class Chain:
         from ..tridiagonal.sectors import SectorSolver
 
         require("spectrum_sites", self.sites)
-        chosen, digits = self.operator(operator), checked_digits(digits)
+        chosen, digits = self._subject(operator), checked_digits(digits)
         inputs, node = chosen._described(digits=digits), chosen._expression
         if node == named.t() and chosen._point().symbols == ("u",):
             raise ParameterError("A spectrum needs a value for u; to keep u a symbol, use transfer-eigenvalues.")

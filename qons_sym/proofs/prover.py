@@ -172,7 +172,7 @@ def prove(
         require_a_site(count)
     inputs = Inputs("all" if count is None else count, values._texts(), str(identity))
     free = [name for name in own if values._is_free(name)]
-    notes = (f"free symbols of your own: {', '.join(free)}",) if free else ()
+    notes = (f"taken as free scalars, which commute with everything: {', '.join(free)}",) if free else ()
     try:
         with time_budget(timeout):
             decision = Decision(values, residual)

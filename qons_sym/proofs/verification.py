@@ -90,7 +90,7 @@ def _block_tasks(parameters: Parameters, sites: int, levels: int, skipped: list[
         routes = Routes(Parameters(), sites, min(levels, sites - 1))
     for name, check, largest in routes.checks():
         if kind == "symbols" and largest is not None and sites > largest:
-            skipped.append(f"{name}; beyond N = {largest} it needs Gaussian-rational values.")
+            skipped.append(f"{name}; with symbols it runs to N = {largest}.")
         else:
             yield name, partial(run, check)
 

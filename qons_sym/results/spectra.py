@@ -60,6 +60,10 @@ class Spectrum(Result, Sequence[Eigenvalue]):
 
         return np.array([complex(value) for value in self.repeated()])
 
+    def to_sympy(self) -> list[Any]:
+        """All the eigenvalues, with repeats, as SymPy numbers with all their digits."""
+        return [value.to_sympy() for value in self.repeated()]
+
     def _with_sectors(self, header: list[str], rows: list[tuple[Any, ...]]) -> Table:
         if not any(value.sector for value in self):
             return Table(header, rows)

@@ -9,7 +9,7 @@ from .base import Block, Result, Table
 
 @dataclass(frozen=True, repr=False)
 class SweepPoint(Result):
-    """`status` is "passed", "failed", "undecided", or "error" for a point at a pole."""
+    """`status` is "passed", "failed", "undecided", or "error" for a point at a pole of the operator."""
 
     index: int
     status: str
@@ -46,7 +46,9 @@ class SweepSummary(Result):
 
     def _blocks(self) -> list[Block]:
         counts = ", ".join(
-            f"{n} {status}" for status in ("passed", "failed", "undecided", "error") if (n := self.count(status))
+            f"{n} {'not run' if status == 'error' else status}"
+            for status in ("passed", "failed", "undecided", "error")
+            if (n := self.count(status))
         )
         resumed = f" ({self.resumed} from the earlier run)" if self.resumed else ""
         errors = [f"point {x.index}: {x.message}" for x in self.points if x.status == "error"][:3]

@@ -71,7 +71,7 @@ class Verdict(Result):
             return [f"refuted{where}", f"witness: {self.witness}", *self.notes]
         scope = ", for every N >= 1" if everywhere else f" at N = {self.inputs.sites}"
         head = [f"proved{scope}", f"method: {self.method}"] if self.verdict == PROVED else [UNDECIDED]
-        return [*head, *(f"rests on: {ground}" for ground in self.rests_on), *self.notes]
+        return [head[0], *self.notes, *head[1:], *(f"rests on: {ground}" for ground in self.rests_on)]
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,19 @@ def _binary(text: str, rounding: str = "n") -> Any:
     return libmp.from_rational(numerator, denominator, bits_for(len(text)) + _SPARE_BITS, rounding)
 
 
+class _Context:
+    """mpmath.mp, but reporting a number's own precision: sympify rounds an mpmath number to `context.prec`."""
+
+    def __init__(self, prec: int = 0) -> None:
+        self.prec = prec
+
+    def __get__(self, number: Enclosure | None, _: Any) -> Any:
+        return mpmath.mp if number is None else _Context(bits_for(max(15, *map(len, number.decimals[:2]))))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(mpmath.mp, name)
+
+
 class Enclosure(mpmath.mpc):  # type: ignore[misc]
     """An mpmath number with a proven `radius`: the true value lies within that distance of it.
 
@@ -31,6 +44,7 @@ class Enclosure(mpmath.mpc):  # type: ignore[misc]
     to the precision of `mpmath.mp` as always.
     """
 
+    context = _Context()
     decimals: tuple[str, str, str]  # The real part, the imaginary part and the radius.
 
     def __new__(cls, re: str, im: str, radius: str, *_: Any, **__: Any) -> Enclosure:
@@ -87,6 +101,17 @@ class Enclosure(mpmath.mpc):  # type: ignore[misc]
 
         re, im = (sympy.Float(x, max(len(x), 15)) if x != "0" else sympy.S.Zero for x in self.decimals[:2])
         return re + sympy.I * im
+
+    def __format__(self, specification: str) -> str:
+        if not specification:
+            return str(self)
+        re, im = map(Decimal, self.decimals[:2])
+        return format(re, specification) + (
+            f"{'-' if im < 0 else '+'}{format(im.copy_abs(), specification)}j" if im else ""
+        )
+
+    def __round__(self, places: int | None = None) -> Any:
+        return round(float(self), places)
 
     def _centre_latex(self) -> str:
         re, im, _ = self.decimals

@@ -13,6 +13,7 @@ from ..bounds import require
 from ..errors import InputError, ParameterError, PoleError, UndecidedError
 from ..syntax import expression as ex
 from ..syntax.expression import Expression
+from ..syntax.names import FIELDS
 from .constants import is_primitive, primitives_in, standard
 from .display import readable
 from .field import Element, Field
@@ -91,7 +92,13 @@ class Point:
 
     def require_numbers(self, purpose: str) -> None:
         if self.symbols:
-            raise ParameterError(f"{purpose} needs numbers, but no value was given for {', '.join(self.symbols)}.")
+            has_fields = any(name in FIELDS for name in self.symbols) or not ex.symbols_in(
+                self.definitions.get("Delta", ex.symbol("s"))
+            )
+            hint = f"; with Delta, give the six fields {', '.join(FIELDS)}, zeros included" if has_fields else ""
+            raise ParameterError(
+                f"{purpose} needs numbers, but no value was given for {', '.join(self.symbols)}{hint}."
+            )
 
     def exact(self, node: Expression) -> Element:
         if node not in self._exact:

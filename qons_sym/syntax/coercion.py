@@ -62,7 +62,9 @@ def to_expression(value: Any) -> Expression:
     if isinstance(value, numbers.Complex):
         real, imaginary = to_expression(value.real), to_expression(value.imag)
         return real if imaginary == ZERO else real + imaginary * IMAGINARY_UNIT
-    raise InputError(f"Cannot read a {type(value).__name__} as a number or an expression.")
+    if type(value).__name__ == "Operator":
+        raise InputError("A chain's operator is one matrix: compare it with ==, or use W(0) and so on from qons_sym.")
+    raise InputError(f"Cannot read an object of type {type(value).__name__} as a number or an expression.")
 
 
 def to_identity(claim: Any) -> Identity:

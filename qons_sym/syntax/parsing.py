@@ -42,7 +42,7 @@ _GRAMMAR = r"""
 _PUNCTUATION = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*", "\ufeff": " "})
 _NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eEdD]([+-]?[0-9]+))?\s*(im|[ijIJ])?")
 _SHORT_OPERATOR = re.compile(r"(W|Gt|G_t|G|I)_?([0-9]{1,9})")
-_LIKE_AN_OPERATOR = re.compile(r"(W|Gt|GT|G_t|G|I)_?([mp]|minus|plus)?_?[0-9]*")
+_LIKE_AN_OPERATOR = re.compile(r"(W|Gt|GT|G_t|G_?tilde|G|I)_?([mp]|minus|plus)?_?[0-9]*")
 _STARRED_KAPPA = re.compile(r"(κ|kappa)\*\s*([-+/),=]|$)")
 _CONSTANTS = {"I": ex.IMAGINARY_UNIT, "i": ex.IMAGINARY_UNIT, "im": ex.IMAGINARY_UNIT, "pi": ex.PI, "H": H}
 
@@ -151,6 +151,8 @@ def _call(name: str, args: list[Expression]) -> Expression:
 def _bracket(left: Expression, right: Expression, factor: Expression) -> Expression:
     """A misspelt operator would pass for a scalar, and the commutator would vanish."""
     for side in (left, right):
+        if side._kind == "i":
+            raise ParseError("A bare I is the imaginary unit; for a charge write I[1], I[3], ...")
         if side._kind == "symbol":
             raise ParseError(f"{side} is a scalar, so it cannot be one side of a commutator.")
     return ex.bracket(left, right, factor)
