@@ -1,3 +1,4 @@
+import operator
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
@@ -76,7 +77,20 @@ def test_digits_survive_sympy_and_formatting():
     assert abs(sp.N(root, 40) - sp.sqrt(2)).evalf(5) < 1e-39
     assert f"{root:.30f}" == "1.414213562373095048801688724210"
     assert round(root, 2) == 1.41
+    assert 1 < root < 2 and root >= root and not root <= 1
     assert complex(2 * root**2 - 1 / root + mpmath.exp(root).conjugate()) == pytest.approx(7.406143597596)
+
+
+@pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.truediv, operator.pow])
+@pytest.mark.parametrize("other", [3, 0.5, 2j, mpmath.mpf(3), mpmath.mpc(1, 2), mpmath.pi])
+def test_arithmetic_gives_plain_mpmath_numbers(operation, other):
+    root = Q.roots("x^2 - 2")[1]
+    plain = mpmath.mp.make_mpc(root._mpc_)
+    for found, expected in (
+        (operation(root, other), operation(plain, other)),
+        (operation(other, root), operation(other, plain)),
+    ):
+        assert (type(found), found) == (mpmath.mpc, expected)
 
 
 def test_global_precision_is_neither_used_nor_changed():

@@ -54,7 +54,11 @@ class Enclosure(mpmath.mpc):  # type: ignore[misc]
         return self
 
     def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError("A certified number cannot be changed.")
+        if "decimals" in vars(self):
+            raise AttributeError("A certified number cannot be changed.")
+        # mpmath makes the result of `mpf + self` as a blank of our class; it is a plain number, with no radius.
+        object.__setattr__(self, "__class__", mpmath.mpc)
+        setattr(self, name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.decimals
@@ -84,6 +88,12 @@ class Enclosure(mpmath.mpc):  # type: ignore[misc]
 
     def __gt__(self, other: Any) -> bool:
         return bool(self._real_centre() > getattr(other, "value", other))
+
+    def __le__(self, other: Any) -> bool:
+        return bool(self._real_centre() <= getattr(other, "value", other))
+
+    def __ge__(self, other: Any) -> bool:
+        return bool(self._real_centre() >= getattr(other, "value", other))
 
     @property
     def text(self) -> str:
