@@ -88,7 +88,7 @@ def test_blocks_in_balls_match_a_change_of_basis_in_floats():
             {"recgen", "recgendual", "Xn", "Xprimes", "qdiffgen", "actionIs", "actionIndual", "recFN", "qdiff", "recf"},
         ),
         (actions, "kappa_m", lambda old: -old, {"Xn", "Xprimes", "actionIs", "actionIndual", "recf"}),
-        (sectors, "PHASE", lambda old: -old, {"r1", "r2"}),
+        (sectors, "_TWISTS", lambda old: old[::-1], {"r1", "r2"}),
         (bases, "functional_basis", lambda old: lambda *args: old(*args).T, {"defFN", "recFN", "qdiff"}),
     ],
 )

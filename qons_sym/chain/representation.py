@@ -194,12 +194,12 @@ def _lowered(operator: Expression) -> Expression:
 
 
 def require_finite(point: Point, expression: Expression, sites: int) -> None:
-    """Raise the error for any pole of `expression`. Two sites and two levels meet every coefficient that more would."""
+    """Raise the error for any pole of `expression`. Two levels on one site (two, for H) meet every coefficient."""
     with working_precision(64):
         tree = ExactMatrices(point) if point.symbols else Representation(point.ball, _ball_key)
         for node in operators_in(expression):
             try:
-                tree.matrix(_lowered(node), sites if node._label[0] == "matrix" else min(sites, 2))
+                tree.matrix(_lowered(node), min(sites, {"matrix": sites, "H": 2}.get(node._label[0], 1)))
             except PoleError as error:
                 raise PoleError(f"{node} has a pole: {str(error)[0].lower()}{str(error)[1:]}") from None
         for node in nodes(expression):

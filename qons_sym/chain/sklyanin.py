@@ -9,14 +9,17 @@ import itertools
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, p, s, u, w
-from ..scalars.point import cancelled
-from ..syntax.expression import IMAGINARY_UNIT, ZERO, Expression, substituted, total
+from ..scalars.point import Point, cancelled
+from ..syntax.expression import IMAGINARY_UNIT, ZERO, Expression, substituted, symbol, total
 from ..syntax.operators import t
 from .site_step import SiteMatrix, Step
 
+T = TypeVar("T")
+
+_ARGUMENT = symbol("the spectral parameter")  # Not u itself, which the user may have set.
 PAIRS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
@@ -84,13 +87,24 @@ def monodromy_start(entry: Monodromy) -> Expression:
     return at(K_MINUS[entry.indices], entry.argument)
 
 
-def transfer_trace(scalar: Callable[[Expression], Any], argument: Expression, sites: int) -> Any:
-    """tr t(u), by tracing out one site at a time."""
-    traces = {pair: scalar(monodromy_start(Monodromy(pair, argument))) for pair in PAIRS}
-    steps: dict[Any, Any] = {pair: monodromy_step(Monodromy(pair, argument)).terms for pair in PAIRS}
+def transfer_trace(at_u: Callable[[Expression], Any], sites: int) -> Any:
+    """tr t(u), by tracing out one site at a time; `at_u` evaluates formulas in u."""
+    traces = {pair: at_u(K_MINUS[pair]) for pair in PAIRS}
     for _ in range(sites):
-        traces = {pair: sum(scalar(c) * traces[y.indices] for i, j, c, y in steps[pair] if i == j) for pair in PAIRS}
-    return sum(scalar(c) * traces[entry.indices] for c, entry in transfer_terms(argument))
+        diagonals = {pair: [(c, y) for (i, j, y), c in dressing(pair).items() if i == j] for pair in PAIRS}
+        traces = {pair: sum(at_u(c) * traces[y] for c, y in diagonals[pair]) for pair in PAIRS}
+    return sum(at_u(K_PLUS[j, i]) * traces[i, j] for i, j in PAIRS) / at_u(NORMALISATION) ** sites
+
+
+@cache
+def _in_argument(formula: Expression) -> Expression:
+    return at(formula, _ARGUMENT)
+
+
+def evaluator(point: Point, argument: Expression, how: Callable[[Point, Expression], T]) -> Callable[[Expression], T]:
+    """Evaluates formulas in u at `argument`, as Point.ball or Point.floating, without rebuilding each one."""
+    at_argument = point.with_value(_ARGUMENT._label, argument)
+    return lambda formula: how(at_argument, _in_argument(formula))
 
 
 def transfer_terms(argument: Expression) -> list[tuple[Expression, Monodromy]]:

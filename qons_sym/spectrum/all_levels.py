@@ -17,9 +17,10 @@ from ..bounds import limits, overrides
 from ..chain.hamiltonian import DELTA, ENERGY_SCALE, LEFT, RIGHT
 from ..chain.parameters import Parameters
 from ..chain.representation import NINE_PARAMETERS, point_for
-from ..chain.sklyanin import GENERIC_TRANSFER, transfer_trace
+from ..chain.sklyanin import GENERIC_TRANSFER, evaluator, transfer_trace
 from ..errors import InputError, LimitError
 from ..pacing import check_budget, progress
+from ..scalars.point import Point
 from ..scalars.precision import Ball, NeedsPrecision, working_precision
 from ..syntax.expression import Expression
 from ..syntax.folding import Arithmetic, Folder
@@ -142,7 +143,7 @@ class LevelSolver:
     def _check_traces(self, energies: list[Ball], transfers: list[Ball]) -> None:
         """Guards the theorem that solutions and levels correspond one to one."""
         square = self._point.ball(_mean_square_energy(self._sites)) * len(energies)
-        trace = transfer_trace(self._point.ball, GENERIC_TRANSFER._args[0], self._sites)
+        trace = transfer_trace(evaluator(self._point, GENERIC_TRANSFER._args[0], Point.ball), self._sites)
         pairs = ((acb(0), energies), (square, [e * e for e in energies]), (trace, transfers))
         if not all(exact.overlaps(sum(values)) for exact, values in pairs):
             raise NotCertified

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,31 +12,21 @@ from threadpoolctl import threadpool_limits
 
 from ..algebra.notation import d, p, s
 from ..chain.representation import float_matrix
-from ..chain.sklyanin import K_MINUS, K_PLUS, PAIRS, at, dressing
+from ..chain.sklyanin import K_MINUS, K_PLUS, PAIRS, dressing, evaluator
 from ..pacing import progress
 from ..scalars.point import Point
 from ..syntax.coercion import to_expression
-from ..syntax.expression import Expression, symbol
+from ..syntax.expression import Expression
 from ..syntax.operators import H
 from .diagonalisation import is_hermitian
 
 _VECTORS_AT_ONCE = 64
 _THREADED_SITES = 10  # On smaller matrices BLAS threads cost more than they save.
-_ARGUMENT = symbol("the argument of a seed")  # Not u itself, which the user may have set.
-
-
-@cache
-def _in_argument(formula: Expression) -> Expression:
-    return at(formula, _ARGUMENT)
 
 
 def _transfer_halves(point: Point, sites: int, argument: Expression) -> tuple[Any, Any]:
     """T(u) = Σ_k outer[k] ⊗ inner[k], a sum of four products of matrices on half the sites each."""
-    at_u = point.with_value(_ARGUMENT._label, argument).floating
-
-    def value_of(formula: Expression) -> complex:
-        return at_u(_in_argument(formula))
-
+    value_of = evaluator(point, argument, Point.floating)
     site = np.zeros((4, 4, 2, 2), complex)
     for k, indices in enumerate(PAIRS):
         for (row, column, source), value in dressing(indices).items():

@@ -27,6 +27,7 @@ from .bases import block_range, in_basis
 from .chart import CHART_SYMBOLS, PHASE, SCALE, on_chart, require_basis, x, x_star
 
 _NEARLY, _ROUGHLY = 1e-9, 1e-6
+_TWISTS = (-2 * n.p * n.kappa_p / PHASE, 2 * n.p * n.kappa_m * PHASE)  # e^(±i(θ̃ − θ)), as e^(±iθ̃) = ∓2pκ±.
 
 
 class Subspace(NamedTuple):
@@ -55,16 +56,18 @@ class Relation:
         if whole_number(self.cut, "p") >= self.sites:
             raise InputError(f"p must be less than the number of sites, {self.sites}, not {self.cut}.")
 
+    def _minus_cosh(self, exponential: Expression) -> Expression:
+        ahead, behind = _TWISTS[:: 1 if self.name == "r1" else -1]
+        shifted = exponential * n.s ** (self.sites - 2 * self.cut - 1)
+        return -(ahead * shifted + behind / shifted) / 2
+
+    def kappa_star(self) -> Expression:
+        """−cosh α̃."""
+        return self._minus_cosh(x)
+
     def kappas(self) -> dict[str, Expression]:
-        """κ* = −cosh α̃ and its conjugate κ, with e^(±iθ̃) written as ∓2pκ±."""
-        ahead, behind = -2 * n.p * n.kappa_p / PHASE, 2 * n.p * n.kappa_m * PHASE  # e^(±i(θ̃ − θ))
-        if self.name == "r2":
-            ahead, behind = behind, ahead
-        shift = n.s ** (self.sites - 2 * self.cut - 1)
-        return {
-            "kappa_star": -(ahead * x * shift + behind / (x * shift)) / 2,
-            "kappa": -(ahead * shift / x_star + behind * x_star / shift) / 2,
-        }
+        """κ*, and its conjugate κ."""
+        return {"kappa_star": self.kappa_star(), "kappa": self._minus_cosh(1 / x_star)}
 
     def imposed_on(self, parameters: Parameters) -> Parameters:
         if not (parameters._is_free("kappa") and parameters._is_free("kappa_star")):
@@ -85,7 +88,7 @@ class Relation:
 
 def _near(point: Point, relations: list[Relation], tolerance: float) -> list[Relation]:
     actual = point.floating(n.kappa_star)
-    required = {relation: point.floating(relation.kappas()["kappa_star"]) for relation in relations}
+    required = {relation: point.floating(relation.kappa_star()) for relation in relations}
     return [relation for relation, value in required.items() if abs(actual - value) < tolerance * abs(value)]
 
 
@@ -107,7 +110,7 @@ def satisfied_relations(parameters: Parameters, sites: int) -> Iterator[str]:
         point = on_chart(parameters)._point()
         for relation in _near(point, relations, _NEARLY):
             which = f"({relation.name}) with p = {relation.cut}"
-            if point.vanishes(n.kappa_star - relation.kappas()["kappa_star"]):
+            if point.vanishes(n.kappa_star - relation.kappa_star()):
                 yield f"These parameters satisfy {which}, so the spectrum splits into two sectors."
             else:
                 yield f"These parameters satisfy {which} to within {_NEARLY:g}, though not exactly."
