@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from typing import Any
 
 from .bounds import whole_number
 
@@ -41,7 +42,14 @@ def _prepare_worker() -> None:
 def process_pool(workers: int) -> Iterator[Executor]:
     import loky
 
-    pool = loky.ProcessPoolExecutor(workers, initializer=_prepare_worker, env=_ONE_THREAD)
+    class Pool(loky.ProcessPoolExecutor):  # type: ignore[misc]
+        def submit(self, *arguments: Any, **options: Any) -> Any:
+            future = super().submit(*arguments, **options)
+            # Shutting down ends all work anyway, and loky fails with a traceback if it meets a cancelled future.
+            future.cancel = lambda: False
+            return future
+
+    pool = Pool(workers, initializer=_prepare_worker, env=_ONE_THREAD)
     try:
         yield pool
     finally:

@@ -1,5 +1,6 @@
 import json
 import shlex
+import signal
 import subprocess
 import sys
 import time
@@ -95,6 +96,22 @@ def test_resuming_after_a_real_kill(tmp_path):
     assert subprocess.run(command, capture_output=True).returncode == 0
     assert path.read_text().startswith(kept)
     assert indices(path) == list(range(14))
+
+
+def test_ctrl_c_stops_the_workers_without_a_traceback(tmp_path):
+    path = tmp_path / "run.jsonl"
+    command = [sys.executable, "-m", "qons_sym", "sweep", "--sites", "2", "--samples", "200", "--output", path]
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        while process.poll() is None and not (path.exists() and path.read_text()):
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate()[1].strip() == "qons-sym: Interrupted."
+    assert process.returncode == 130
 
 
 def test_the_worst_point_comes_with_a_command_that_reproduces_it(cli):
