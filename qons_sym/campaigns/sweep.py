@@ -57,6 +57,17 @@ class Plan:
         )
         return SweepPoint(inputs, index, "error", self.tol, tuple(map(shlex.join, commands)))
 
+    def _verify(self, chain: Chain) -> tuple[str | None, str | None]:
+        """The verdict on the relations that are finite here, if any are, and what there is to say about them."""
+        relations = catalogue.relations(None, self.levels) | catalogue.linear_relations(self.sites)
+        finite = {name: claim for name, claim in relations.items() if _is_finite(chain, claim)}
+        poles = len(relations) - len(finite)
+        note = f"{poles} of {len(relations)} relations have a pole here." if poles else None
+        if not finite:
+            return None, note
+        verification = chain.verify(relations=finite)
+        return verification.verdict, next(verification._failures(), note)
+
     def run(self, index: int, parameters: Parameters) -> SweepPoint:
         point, chain = self.blank(index, parameters), Chain(self.sites, parameters)
         with limits(**self.limits):
@@ -66,22 +77,16 @@ class Plan:
                 point = replace(
                     point, agrees=check.agrees, max_error=check.max_error, correct_digits=check.correct_digits
                 )
-                relations = catalogue.relations(None, self.levels) | catalogue.linear_relations(self.sites)
-                finite = {name: claim for name, claim in relations.items() if _is_finite(chain, claim)}
-                verification = chain.verify(relations=finite) if finite else None
+                verdict, message = self._verify(chain)
             except (InputError, UndecidedError) as error:
                 status = (
                     "failed" if point.agrees is False else "error" if isinstance(error, InputError) else "undecided"
                 )
                 return replace(point, status=status, message=str(error))
-        verdict = None if verification is None else verification.verdict
-        failure = None if verification is None else next(verification._failures(), None)
-        if len(finite) < len(relations):
-            failure = failure or f"{len(relations) - len(finite)} of {len(relations)} relations have a pole here."
         status = (
             "failed" if verdict == REFUTED or not check.agrees else "undecided" if verdict == UNDECIDED else "passed"
         )
-        return replace(point, status=status, relations=verdict, message=failure)
+        return replace(point, status=status, relations=verdict, message=message)
 
 
 def _finished(

@@ -90,9 +90,9 @@ def monodromy_start(entry: Monodromy) -> Expression:
 def transfer_trace(at_u: Callable[[Expression], Any], sites: int) -> Any:
     """tr t(u), by tracing out one site at a time; `at_u` evaluates formulas in u."""
     traces = {pair: at_u(K_MINUS[pair]) for pair in PAIRS}
+    diagonals = {pair: [(at_u(c), y) for (i, j, y), c in dressing(pair).items() if i == j] for pair in PAIRS}
     for _ in range(sites):
-        diagonals = {pair: [(c, y) for (i, j, y), c in dressing(pair).items() if i == j] for pair in PAIRS}
-        traces = {pair: sum(at_u(c) * traces[y] for c, y in diagonals[pair]) for pair in PAIRS}
+        traces = {pair: sum(c * traces[y] for c, y in diagonals[pair]) for pair in PAIRS}
     return sum(at_u(K_PLUS[j, i]) * traces[i, j] for i, j in PAIRS) / at_u(NORMALISATION) ** sites
 
 

@@ -257,8 +257,9 @@ def parse_numbers(data: bytes, columns: str | None = None, decimal: str | None =
         raise ParseError("This is a zip archive, such as .npz or .xlsx; save the numbers as .npy or CSV.")
     if data.startswith((b"MATLAB", b"\x89HDF")):
         raise ParseError("This is a MATLAB or HDF5 file; save the numbers as .npy or text.")
-    lines = decoded(data).split("\n")
-    text = "\n".join(line * (k >= whole_number(skip, "The number of lines to skip")) for k, line in enumerate(lines))
+    skip = whole_number(skip, "The number of lines to skip")
+    # Skipped lines are left blank, so that messages keep the file's line numbers.
+    text = "\n".join("" if k < skip else line for k, line in enumerate(decoded(data).split("\n")))
     text = re.sub(r"(?s)\(\*.*?\*\)", lambda comment: "\n" * comment[0].count("\n"), text)
     if text.lstrip().startswith(("[", "{")):
         try:

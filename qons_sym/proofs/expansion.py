@@ -18,10 +18,13 @@ from .stepper import Stepper, is_best_unordered
 _FROM_SITES = 5
 
 
+def _may_cancel(expression: Expression) -> bool:
+    return any(node._kind == "bracket" for node in nodes(expression)) and is_best_unordered(expression)
+
+
 class ExpandedMatrices(ExactMatrices):
     def matrix(self, expression: Expression, sites: int) -> int:
-        has_bracket = any(node._kind == "bracket" for node in nodes(expression))
-        if sites < _FROM_SITES or not (has_bracket and is_best_unordered(expression)):
+        if sites < _FROM_SITES or not _may_cancel(expression):
             return super().matrix(expression, sites)
         stepper = Stepper(self.point, ordered=False)
         numbers: dict[Hashable, int] = {}

@@ -127,7 +127,7 @@ def standard(node: Expression) -> Expression:
         # Under a branch cut the argument stays as typed: a real cos(2) must not become a sum of exponentials.
         if part._kind == "power":
             return _root(part._args[0], part._label)
-        return part if part._label in ("log", "acos", "acosh") else _function(part._label, standard(part._args[0]))
+        return part if part._label in ex.INVERSE_FUNCTIONS else _function(part._label, standard(part._args[0]))
 
     return ex.replaced(node, rule)
 

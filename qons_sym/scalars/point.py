@@ -180,7 +180,7 @@ class Point:
         value = self.ball(argument)
         if node._label == "conjugate":
             return value.conjugate()
-        has_cut = ex.is_irrational_step(node) and (node._kind == "power" or node._label in ("log", "acos", "acosh"))
+        has_cut = ex.is_irrational_step(node) and (node._kind == "power" or node._label in ex.INVERSE_FUNCTIONS)
         if has_cut and value.imag.contains(0) and not value.imag.is_zero() and self._is_real(argument):
             value = acb(value.real)  # A ball that straddles a branch cut never shrinks.
         if node._kind == "power":

@@ -12,6 +12,7 @@ from typing import Any
 from ..bounds import require
 from ..errors import InputError
 from .expression import IMAGINARY_UNIT, ZERO, Expression, Identity, number
+from .operand import Operand
 
 
 def _is_sympy(value: Any) -> bool:
@@ -62,7 +63,7 @@ def to_expression(value: Any) -> Expression:
     if isinstance(value, numbers.Complex):
         real, imaginary = to_expression(value.real), to_expression(value.imag)
         return real if imaginary == ZERO else real + imaginary * IMAGINARY_UNIT
-    if type(value).__name__ == "Operator":
+    if isinstance(value, Operand):  # One that has no expression of its own.
         raise InputError("A chain's operator is one matrix: compare it with ==, or use W(0) and so on from qons_sym.")
     raise InputError(f"Cannot read an object of type {type(value).__name__} as a number or an expression.")
 

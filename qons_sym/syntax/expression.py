@@ -17,6 +17,7 @@ from ..errors import InputError, PoleError
 Kind = Literal["number", "symbol", "i", "pi", "sum", "product", "power", "call", "bracket", "operator"]
 
 FUNCTIONS = ("exp", "log", "cos", "sin", "tan", "cosh", "sinh", "tanh", "coth", "acos", "acosh", "conjugate")
+INVERSE_FUNCTIONS = ("log", "acos", "acosh")  # Each has a branch cut, and vanishes at 1.
 
 
 class Expression:
@@ -219,7 +220,7 @@ def sqrt(value: Expression) -> Expression:
 def call(function: str, argument: Expression) -> Expression:
     if not is_scalar(argument):
         raise InputError(f"The function {function} takes a scalar, not the operator {argument}.")
-    if argument == ONE and function in ("log", "acos", "acosh"):
+    if argument == ONE and function in INVERSE_FUNCTIONS:
         return ZERO
     return Expression("call", function, (argument,))
 
