@@ -163,7 +163,7 @@ def check_numbers(spectrum: Spectrum, numbers: Sequence[Number], tolerance: floa
         (10.0**-k for k in range(1, 12) if all(10**k % x.denominator == 0 for n in numbers for x in n)), 0
     )
     if not (missing or doubled or spurious) and tolerance < worst <= last_place:
-        notes = [f"Your numbers are right to their last decimal; --tol {last_place:g} accepts them."]
+        notes = [f"Your numbers are within one unit of their last decimal; --tol {last_place:g} accepts them."]
     if missing and len(numbers) < len(levels):
         notes.append(f"You gave {len(numbers)} of {len(levels)} levels; --partial accepts a subset.")
     spurious_texts, doubled_texts = (tuple(short_text(array[j]) for j in group) for group in (spurious, doubled))
