@@ -7,7 +7,7 @@ import shlex
 import pytest
 import reference as R
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from sympy.physics.quantum import Commutator, Operator
 from test_any_input import expressions
 
@@ -148,8 +148,10 @@ def test_a_declared_name_stays_whole():
 @given(expressions)
 def test_our_latex_reads_back(expression):
     point = {sp.Symbol(name): value for name, value in {"s": 7, "q": 49, "eps_p": 3, "a": 5, "u": 13, "v": 2}.items()}
-    difference = (parse(expression._repr_latex_()).to_sympy() - expression.to_sympy()).subs(point)
-    assert difference.has(sp.zoo, sp.nan) or sp.expand(difference) == 0 or sp.simplify(difference) == 0
+    expected = expression.to_sympy().subs(point)
+    assume(not expected.has(sp.zoo, sp.nan))
+    difference = parse(expression._repr_latex_()).to_sympy().subs(point) - expected
+    assert sp.expand(difference) == 0 or sp.simplify(difference) == 0
 
 
 @pytest.mark.parametrize(

@@ -99,16 +99,23 @@ def series_letters(families, orders=(0,)):
 
 def agree_in_low_orders(order, word, algebra, levels=3):
     """The rules for series against those for single letters: cut each series short, and compare what is certain."""
-    point, parameters = order._point, AlgebraParameters()
-    difference = order.ordered({word: point.field.one})
-    difference[word] = difference.get(word, point.field.zero) - 1
-    vector = {key: c for key, c in difference.items() if c}
-    try:
+    field = order._point.field
+    ordered = order.ordered({word: field.one})
+
+    def differs_from(multiple):
+        difference = {**ordered, word: ordered.get(word, field.zero) - multiple}
+        vector = {key: c for key, c in difference.items() if c}
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("qons_sym.proofs.abstract._EXPANDED_LEVELS", levels)
-            return not vector or not isinstance(_by_expansion(parameters, vector, algebra), NonzeroTerm)
-    except Q.UndecidedError:
-        return True
+            try:
+                return bool(vector) and isinstance(_by_expansion(AlgebraParameters(), vector, algebra), NonzeroTerm)
+            except Q.UndecidedError as error:
+                if f"the first {levels} levels of the currents show no failure" not in str(error):
+                    raise
+                return False
+
+    assert differs_from(2), "so few levels cannot tell the word from its double"
+    return not differs_from(1)
 
 
 def test_the_rules_for_derivatives_and_equal_arguments():
