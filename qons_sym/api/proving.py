@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from .. import later_relations
 from ..algebra.notation import RHO_OF_CHAIN
-from ..errors import InputError, PoleError, UndecidedError
+from ..errors import InputError, ParseError, PoleError, UndecidedError
 from ..expressions.coercion import to_claim
 from ..expressions.instances import plain, unfolded
-from ..expressions.nodes import ExplicitMatrix, Hamiltonian, Identity
-from ..expressions.parsing import only_expression
-from ..expressions.ranges import read_ranges
+from ..expressions.names import quoted
+from ..expressions.nodes import ExplicitMatrix, Expression, Hamiltonian, Identity, Symbol, is_scalar
+from ..expressions.parsing import Claim, only_expression
+from ..expressions.ranges import Range, read_ranges
 from ..expressions.traversal import operator_kinds
 from ..proofs import verification
 from ..proofs.discovery import linear_relations_among, linear_relations_in
@@ -31,6 +33,7 @@ from ..xxz.reading import Reading, claim_parameters, notation_for, read_claim
 from .reports import also_holds_in, as_check, as_read, catalogue_report, chart_hint, needs_rho_of_chain, own_report
 
 DEFAULT_TIMEOUT = 300.0
+_SECONDS_FOR_A_CONDITION = 10.0
 
 
 def _sites_or_all(sites: object) -> int | None:
@@ -61,9 +64,38 @@ class _Claims:
             raise InputError(f"The algebra {self.algebra} has no sites; leave them out, or choose chains.")
         return count
 
+    def _reading(
+        self, claim: Claim, residuals: list[Expression], sites: int | None, ranges: dict[str, Range]
+    ) -> Reading:
+        stated, own = claim.conditions
+        if stated is not None and sites not in (None, stated):
+            raise InputError(f"The claim is stated for N = {stated}, but {sites} sites are asked for.")
+        for name in (name for name, span in own if ranges.get(name, span) != span):
+            raise InputError(f"The claim gives {name} another range than the one that is asked for.")
+        reading = read_claim(
+            self.parameters, sites if stated is None else self.sites(stated), ranges | dict(own), *residuals
+        )
+        self._refuse_conditions(claim, reading)
+        return reading
+
+    def _refuse_conditions(self, claim: Claim, reading: Reading) -> None:
+        """Beside other equations, q = 1 or A = W[0] may be a condition or a definition, unless it simply holds."""
+        for link, residual in zip(claim.links, reading.expressions, strict=True) if claim.equations[1:] else ():
+            if is_scalar(residual) or isinstance(link.lhs, Symbol):
+                with suppress(UndecidedError), time_budget(_SECONDS_FOR_A_CONDITION):
+                    outcome = decide_links(
+                        reading.parameters, [residual], reading.sites, reading.ranges, algebra=self.algebra
+                    )
+                    if isinstance(outcome, Proof):
+                        continue
+                raise ParseError(
+                    f"{quoted(str(link))} could be a condition or a claim; give a value with --set, define a name with "
+                    "--let, or state that equation by itself."
+                )
+
     def readings(self, sites: int | None, index: Any) -> list[Reading]:
         ranges = read_ranges(index)
-        found = [read_claim(self.parameters, sites, ranges, *own) for own in self.residuals]
+        found = [self._reading(*pair, sites, ranges) for pair in zip(self.typed, self.residuals, strict=True)]
         for name in sorted(set(ranges).difference(*(reading.ranges for reading in found))):
             raise InputError(f"A range is given for {name}, but no claim has that index.")
         return found

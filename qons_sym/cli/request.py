@@ -143,7 +143,7 @@ class Request:
         return claims
 
     def expressions(self, path: str) -> list[Claim]:
-        return [Claim(((link.residual,),), x.is_plain) for x in self.claims(path).values() for link in x.links]
+        return [x._replace(equations=((link.residual,),)) for x in self.claims(path).values() for link in x.links]
 
     def recheck(
         self, claim: str | Claim, witness: Witness, free_scalars: tuple[str, ...] | None, algebra: str

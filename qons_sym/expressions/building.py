@@ -26,6 +26,7 @@ Scope = Mapping[str, Expression]
 _NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eEdD]([+-]?[0-9]+))?\s*(im|[ijIJ])?")
 _LIKE_AN_OPERATOR = re.compile(r"(W|Gt|GT|G_t|G_?tilde|G|I)_?([mp]|minus|plus)?_?[0-9]*")
 _SPECTRAL = {"u", "v", "w", "x", "y", "z", "lambda", "mu", "zeta"}
+_NAMES = ("NAME", "FAMILY", "UNKNOWN")
 _THE_CURRENTS = "the currents Wm(x), Wp(x), Gc(x) and Gtc(x)"
 _CONSTANTS = {"I": ex.IMAGINARY_UNIT, "i": ex.IMAGINARY_UNIT, "im": ex.IMAGINARY_UNIT, "pi": ex.PI, "H": H}
 
@@ -71,15 +72,19 @@ def _bracket(left: Expression, right: Expression, factor: Expression) -> Express
     return ex.bracket(left, right, factor)
 
 
+def _may_be_labelled(base: Expression) -> bool:
+    return isinstance(base, NamedOperator | ex.Defined | Symbol) and str(base) not in ("s", "q", "e")
+
+
 def _superscripted(base: Expression, superscript: str) -> Expression:
-    """X^{(N)} is the paper's X on N sites. On a scalar that the paper never marks so, it is a power."""
+    """X^{(N)} is the paper's X on N sites. It is a power only on what nobody labels: s, q, a number or a formula."""
     inner = re.sub(r"\W", "", superscript)
     if isinstance(base, NamedOperator):
         return base if inner == "N" else OnSites(base, checked_sites(int(inner)))
-    if inner != "N" and ex.is_scalar(base) and base not in (Symbol("eps_p"), Symbol("eps_m")):
+    if inner != "N" and ex.is_scalar(base) and not _may_be_labelled(base):
         return ex.power(base, int(inner))
     raise ParseError(
-        f"The superscript ({inner}) on {quoted(str(base))} could be a number of sites or a power; "
+        f"The superscript ({inner}) on {quoted(str(base))} could be a label, a number of sites or a power; "
         "put sites on single operators, and write a power as ^2."
     )
 
@@ -134,7 +139,7 @@ class Builder:
         return {id(token): after for token, after in itertools.pairwise(self._tokens.items)}
 
     def _error(self, tree: Syntax, cause: str, hint: str) -> ParseError:
-        return self._tokens.error(_first_token(tree).start_pos or 0, cause, hint)
+        return self._tokens.error(_first_token(tree), cause, hint)
 
     def build(self, tree: Syntax, scope: Scope, depth: int = 0) -> Expression:
         require("nesting", depth := depth + 1)
@@ -178,18 +183,20 @@ class Builder:
             return args[0] / args[1] if tree.data == "fraction" else args[1] ** (1 / args[0])
         return args[0]
 
-    def _number(self, text: str, scope: Scope) -> Expression:
+    def _number(self, text: Token, scope: Scope) -> Expression:
         match = _NUMBER.fullmatch(text)
         assert match
         value = ex.number(decimal_fraction(*match.groups()[:3]))
         self._tokens.is_plain &= match[4] not in scope and not re.match("[0-9]+[dD][-+]", text)
+        if re.match("(?!1d)[0-9]+d[-+][1-9]", text, re.I) and any(x.type in _NAMES for x in self._tokens.items):
+            raise self._tokens.error(text, f"{text}, which could be one number or a sum,", "write 2*d + 1, or 2e+1")
         return value * scope.get(match[4], ex.IMAGINARY_UNIT) if match[4] else value
 
     def _refuse_imaginary(self, tree: Any, role: str, scope: Scope) -> None:
         """Readers disagree on whether the i of 1/2i or 2i^2 binds first."""
         while tree.data == "negated":
             tree = tree.children[1]
-        if tree.data == "number" and not isinstance(self._number(text := str(tree.children[0]), scope), Number):
+        if tree.data == "number" and not isinstance(self._number(text := tree.children[0], scope), Number):
             raise ParseError(f"{quoted(text)} as {role} is ambiguous; use * and brackets, as in 1/2*i.")
 
     def _product(self, tree: Syntax, args: Iterator[Expression], scope: Scope) -> Expression:
@@ -200,7 +207,6 @@ class Builder:
                 sign = str(child)
                 continue
             factor = next(args)
-            self._tokens.is_plain &= sign in ("*", "/")
             leading = child.children[0] if child.data == "power" else child
             if not sign and getattr(leading, "data", None) == "number" and not isinstance(factors[-1], ex.Sum | Power):
                 raise self._error(child, "a number with no sign before it", "write * for a product")
@@ -226,8 +232,6 @@ class Builder:
         return isinstance(base, Symbol) and base.name.replace("T_", "T") in ex.LUSZTIG_MAPS and base.name not in own
 
     def _refuse_attached(self, group: Syntax, before: Expression, factor: Expression) -> None:
-        if branches(group)[0].data == "number":
-            raise self._error(group, "a factor, or the number of an equation,", "write * before it, or leave it out")
         is_spectral = ex.is_scalar(factor) and not isinstance(factor, ex.Sum) and symbols_in(factor) & _SPECTRAL
         if is_spectral and isinstance(before, NamedOperator | OnSites | ex.Indexed):
             raise self._error(group, "a factor, or an argument,", f"write * before it, or use {_THE_CURRENTS}")
@@ -237,9 +241,9 @@ class Builder:
         self._refuse_imaginary(below, "the base of a power", scope)
         if below.data == "marked" and ex.is_scalar(base):
             raise ParseError("A power of a power needs round brackets.")
-        if isinstance(base, NamedOperator) and above.data == "braces" and above.children[0].data == "parentheses":
+        if _may_be_labelled(base) and above.data == "braces" and above.children[0].data == "parentheses":
             readings = f"write ^{{(N)}} or a whole number for sites, and ^({exponent}) for a power"
-            raise self._error(above, "a superscript that could be a number of sites or a power", readings)
+            raise self._error(above, "a superscript that could be a label, a number of sites or a power", readings)
         if below.data == "name" and not ex.is_scalar(base) and above.data == "parentheses":
             self._tokens.is_plain = False  # W_0^(2) is a square, though it looks like the paper's W on two sites.
         is_formula = not isinstance(exponent, Number) or any(token in scope for token in leaves(above))

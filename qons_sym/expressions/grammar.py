@@ -81,7 +81,5 @@ def syntax_tree(tokens: Tokens) -> Tree[Token]:
     except UnexpectedToken as error:
         if error.token.type == "$END":
             raise ParseError(f"Cannot read {quoted(tokens.typed)}: it ends too early.") from None
-        raise tokens.error(
-            error.token.start_pos or 0, f"unexpected {str(error.token)!r}", _hint(tokens, error)
-        ) from None
+        raise tokens.error(error.token, f"unexpected {str(error.token)!r}", _hint(tokens, error)) from None
     return tree

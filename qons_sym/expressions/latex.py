@@ -7,9 +7,9 @@ from functools import cache
 from ..libraries import sympy, sympy_latex_printing
 from . import nodes as ex
 from .long_integers import any_length
-from .names import LATEX
+from .names import KNOWN, LATEX
 from .nodes import Expression
-from .traversal import nodes, replaced
+from .traversal import nodes, replaced, symbols_in
 
 LARGEST_SHOWN = 600  # Distinct subexpressions; beyond this a browser takes seconds to typeset.
 _UPRIGHT_I = ex.Symbol("the imaginary unit")  # For use beside an index i.
@@ -127,7 +127,8 @@ def _written(node: Expression) -> str:
             return f"{{{_written(operator)}}}^{{({sites})}}"
         case ex.Bracket(left, right, factor):
             base, k = (factor.base, factor.exponent) if isinstance(factor, ex.Power) else (factor, 1)
-            if factor != ex.ONE and (base != ex.Symbol("s") or k.denominator != 1):  # No subscript says that.
+            has_no_subscript = factor != ex.ONE and (base != ex.Symbol("s") or k.denominator != 1)
+            if has_no_subscript or symbols_in(*filter(ex.is_scalar, (left, right))) - KNOWN:  # Neither would read back.
                 return rf"\left({_written(factor * left * right - right * left / factor)}\right)"
             mark = "" if factor == ex.ONE else "_q" if k == 1 else f"_{{q^{{{k}}}}}"
             return rf"\left[{_written(left)}, {_written(right)}\right]{mark}"

@@ -8,9 +8,12 @@ from typing import NamedTuple
 from ..errors import ParseError
 from .grammar import syntax_tree
 from .names import KNOWN, Notation, canonical, quoted
+from .positions import check_positions
 from .scopes import Syntax, Uses, branches, free_names
-from .spelling import respelled
+from .spacing import check_spacing, mend_breaks
+from .spelling import Spelled, respelled
 from .tokens import CALLS, CURRENTS, FAMILIES, ROOTS_AND_CENTRE, SHORT_OPERATOR, Tokens
+from .words import settle_words
 
 _LET = re.compile(r"\s*([^\W\d_][^\W_]*(?:_\w+)?)\s*(?:[\[(]([^][()]*)[\])]|_\s*\{([^{}]*)\})?\s*")
 _PATTERN = re.compile(r"\s*([^\W\d]\w*)?\s*([-+]?\s*[0-9]{1,9})?\s*")
@@ -70,6 +73,7 @@ class Definitions:
                 raise ParseError(f"{name} is defined twice, or with different numbers of arguments.")
             others.append(clause)
             others.sort(key=lambda x: _numbers(x).count(None))
+        self.free_names: set[str] = set()
         self._words = {name: {str(x) for c in own for x in self._words_of(c)} for name, own in self.clauses.items()}
         self.bodies = {clause: self._body(clause) for own in self.clauses.values() for clause in own}
         self.uses = dict.fromkeys(self.clauses, Uses())
@@ -78,8 +82,8 @@ class Definitions:
         self.free_names = {name for uses in self.uses.values() for name in uses.names}
 
     def _body(self, clause: Clause) -> tuple[Tokens, Syntax]:
-        tokens = self.tokens(clause.body, clause.patterns)
-        sides = [side for equation in branches(syntax_tree(tokens)) for side in branches(equation)]
+        tokens, tree = self.syntax(respelled(clause.body), clause.patterns)
+        sides = [side for equation in branches(tree) for side in branches(equation)]
         if len(sides) > 1:
             raise ParseError(f"The right side of a let is one expression, unlike {quoted(clause.body)}.")
         return tokens, sides[0]
@@ -100,14 +104,27 @@ class Definitions:
         indices = frozenset(word for word, is_index in outside if is_index)
         return Uses(frozenset(word for word, _ in outside), indices, frozenset(arguments))
 
-    def tokens(self, text: str, patterns: tuple[Pattern, ...] = ()) -> Tokens:
+    def _tokens(self, spelled: Spelled, patterns: tuple[Pattern, ...]) -> Tokens:
         own = [x.name for x in patterns if x.name]
         with_arguments = {name for name, clauses in self.clauses.items() if clauses[0].patterns} - set(own)
-        return Tokens(text, self.notation, with_arguments, [*self.clauses, *own])
+        return Tokens(spelled, self.notation, with_arguments, [*self.clauses, *own])
+
+    def syntax(self, spelled: Spelled, patterns: tuple[Pattern, ...] = ()) -> tuple[Tokens, Syntax]:
+        """Of a claim, or with `patterns` of a let's right side. Every token is accounted for, or refused."""
+        tokens, own = self._tokens(spelled, patterns), {x.name for x in patterns}
+        if self.notation.is_ours:
+            return tokens, syntax_tree(tokens)
+        settle_words(tokens, self.free_names)
+        mend_breaks(tokens)
+        tree = syntax_tree(tokens)
+        check_spacing(tokens)
+        check_positions(tokens, tree, lambda name: name[0].isupper() if name in own else self.is_operator(name))
+        return tokens, tree
 
     def _words_of(self, clause: Clause) -> list[str]:
         own = {x.name for x in clause.patterns}
-        items = [x for x in self.tokens(clause.body, clause.patterns).items if x not in own or x.type == "CALL"]
+        items = self._tokens(respelled(clause.body), clause.patterns).items
+        items = [x for x in items if x not in own or x.type == "CALL"]
         return [f"{x}()" if x.type in ("FAMILY", "CALL") and x not in self.clauses else x for x in items]
 
     def _reached(self, name: str) -> set[str]:

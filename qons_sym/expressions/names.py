@@ -13,6 +13,8 @@ SETTABLE = (*ALGEBRAIC, "q", *ANGLES, "x", "x_star", "Delta", *FIELDS, "energy_s
 OF_CHAIN = frozenset((*ALGEBRAIC, *FIELDS, "q", "rho", "Delta", "energy_scale"))  # Never a user's own, or an index.
 KNOWN = frozenset((*SETTABLE, "rho", "Lambda"))
 
+DECLARE = "declare it with --symbol or symbols="
+
 LATEX = {
     "eps_p": r"\epsilon_{+}", "eps_m": r"\epsilon_{-}", "k_p": "k_{+}", "k_m": "k_{-}", "kappa": r"\kappa",
     "kappa_star": r"{\kappa^{*}}", "kappa_p": r"\kappa_{+}", "kappa_m": r"\kappa_{-}", "x_star": "{x^{*}}",
@@ -44,7 +46,7 @@ class Notation:
 
 def quoted(text: str) -> str:
     """Users' text for a message: short, on one line, with control characters escaped."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(str(text) if len(text) <= 60 else text[:57] + "...")
 
 
 def bracket_hint(name: str) -> str:

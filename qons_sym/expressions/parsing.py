@@ -1,7 +1,8 @@
 """Typed text to expression trees. Nothing that is typed is ever evaluated as Python.
 
-`spelling` rewrites other programs' signs, `tokens` settles what each name is, `grammar` makes a syntax tree, and
-`building` makes expressions of that.
+`spelling` rewrites other programs' signs, `clauses` takes out conditions and equation numbers, and `tokens` settles
+what each name is. `words` and `spacing` account for what stands side by side, `grammar` makes a syntax tree,
+`positions` checks where undeclared names stand in it, and `building` makes expressions of that.
 """
 
 import itertools
@@ -12,14 +13,17 @@ from ..errors import ParseError
 from ..size_limits import require
 from . import nodes as ex
 from .building import Builder
-from .grammar import syntax_tree
+from .clauses import Conditions, separated
 from .lets import definitions, typed_lets
 from .names import Notation, quoted
 from .nodes import Expression, Identity
 from .scopes import branches
+from .spelling import Spelled, respelled
 
 PLAIN = Notation()
 _STARRED_KAPPA = re.compile(r"(κ|kappa)\*\s*([-−+/),=]|$)")
+_TWO_SIGNS = re.compile(r"\\(?:pm|mp)(?![A-Za-z])|[±∓]")
+_SIGNED_SUBSCRIPT = re.compile(rf"_\s*\{{?\s*(?:{_TWO_SIGNS.pattern})")  # Then ± means both signs, not either.
 
 
 class Claim(NamedTuple):
@@ -27,6 +31,7 @@ class Claim(NamedTuple):
 
     equations: tuple[tuple[Expression, ...], ...]
     is_plain: bool = True  # If not, the result shows how it was read.
+    conditions: Conditions = Conditions()
 
     @property
     def links(self) -> list[Identity]:
@@ -34,27 +39,43 @@ class Claim(NamedTuple):
         return [Identity(*pair) for x in self.equations for pair in itertools.pairwise(x if x[1:] else (*x, ex.ZERO))]
 
     def __str__(self) -> str:
-        return ", ".join(" = ".join(map(str, x if x[1:] else (*x, 0))) for x in self.equations)
+        equations = (" = ".join(map(str, x if x[1:] else (*x, 0))) for x in self.equations)
+        return ", ".join([*equations, *self.conditions.texts()])
+
+
+def _claim(spelled: Spelled, notation: Notation) -> Claim:
+    text, (spelled, conditions) = spelled.typed, (spelled, Conditions()) if notation.is_ours else separated(spelled)
+    tokens, tree = definitions(notation).syntax(spelled)
+    builder, sides = Builder(tokens, definitions(notation)), [branches(equation) for equation in branches(tree)]
+    if len(sides) > 1 and min(map(len, sides)) == 1:
+        hint = "write decimals with a point" if re.search(r"[0-9],[0-9]", text) else "a commutator is [A, B]"
+        raise ParseError(f"Cannot read {quoted(text)}: a comma may stand only between equations; {hint}.")
+    scope = builder.scope_of(tree)
+    equations = tuple(tuple(builder.build(side, scope) for side in equation) for equation in sides)
+    return Claim(equations, tokens.is_plain and not conditions, conditions)
+
+
+def _with_signs(text: str, signs: str) -> Spelled:
+    """With these two for ± and ∓."""
+    chosen = _TWO_SIGNS.sub(lambda found: signs[found[0] in (r"\mp", "∓")].ljust(len(found[0])), text)
+    return respelled(chosen)._replace(typed=text)
 
 
 def parse_claim(text: str, notation: Notation = PLAIN) -> Claim:
     require("length", len(text))
     if _STARRED_KAPPA.search(text):
         raise ParseError(f"In {quoted(text)} the star after kappa would multiply; write kappa_star.")
-    tokens = definitions(notation).tokens(text)
-    tree, builder = syntax_tree(tokens), Builder(tokens, definitions(notation))
-    sides = [branches(equation) for equation in branches(tree)]
-    if len(sides) > 1 and min(map(len, sides)) == 1:
-        hint = "write decimals with a point" if re.search(r"[0-9],[0-9]", text) else "a commutator is [A, B]"
-        raise ParseError(f"Cannot read {quoted(text)}: a comma may stand only between equations; {hint}.")
-    scope = builder.scope_of(tree)
-    equations = tuple(tuple(builder.build(side, scope) for side in equation) for equation in sides)
-    return Claim(equations, tokens.is_plain)
+    if "=" not in text or not _SIGNED_SUBSCRIPT.search(text):
+        return _claim(Spelled(text, text) if notation.is_ours else respelled(text), notation)
+    upper, lower = (_claim(_with_signs(text, signs), notation) for signs in ("+-", "-+"))
+    return Claim(tuple(dict.fromkeys((*upper.equations, *lower.equations))), False, upper.conditions)
 
 
 def only_expression(claim: Claim) -> Expression:
     if len(claim.equations[0]) > 1:
         raise ParseError(f"{quoted(str(claim))} is an equation, but an expression is needed here.")
+    if claim.conditions:
+        raise ParseError(f"Only a claim takes a condition such as {claim.conditions.texts()[0]}; leave it out.")
     return claim.equations[0][0]
 
 

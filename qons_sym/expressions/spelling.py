@@ -10,6 +10,7 @@ _GREEK = (
     "psi omega"
 ).replace(" ", "|")
 _FONTS = "cal|mathcal|mathscr|mathsf|textsf|sf|mathrm|textrm|rm|mathbf|bf|mathit|textit|it|text|operatorname|bm"
+_PROSE = "text|textrm|textit|textbf|textnormal|mbox|hbox"
 _FUNCTIONS = "exp|log|cosh|sinh|tanh|coth|cos|sin|tan|sqrt"
 _SIGNED = "(eps|kappa|κ|ε|ϵ|(?<![A-Za-z_])k)"
 _END = r"(?![A-Za-z])"
@@ -18,6 +19,10 @@ _DELTA, _ALPHA = r"(?:\\delta|δ)", r"\s*(?:\\alpha|α)\s*(?:_\s*\{\s*[01]\s*\}|
 _ROOT = rf"(?:\s*(\w*?|\([^(){{}}]*\))\s*{_DELTA}(?:\s*\+({_ALPHA}))?|({_ALPHA}))"
 _SUBSCRIPTS, _SUPERSCRIPTS = "₀-₉ₖₗₘₙₚᵢⱼᵣ₍₎", "⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿᵏˡᵐʲᴺ"
 _SAME_SIGNS = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*", "\ufeff": " "})
+
+# What the text keeps of \\, and of \quad, & and the like. Both are white space to the grammar.
+BREAK, GAP = "\v", "\f"
+_ENVIRONMENTS = "equation|eqnarray|align|aligned|alignat|alignedat|array|gather|gathered|multline|split|subequations"
 
 Replacement = str | Callable[[re.Match[str]], str]
 
@@ -54,26 +59,29 @@ _RULES: list[tuple[str, Replacement]] = [
     (r"&\*|⋅|∗|@", "*"),
     (r"\\\[([A-Z][a-z]+)\]", lambda m: f" \\{m[1].lower()} "),  # Mathematica's \[Rho]
     (r",\s*[{(]\s*(\w+\s*,[^{}(),]+,[^{}(),]+)[})](?=\s*[\])])", r", \1"),  # Sum[X, {j, 0, k}]
-    (r",\s*(\w+)\s*=([^=,.]+)\.\.", r", \1, \2,"),  # add(X, j = 0..k)
+    (r",\s*(\w+)\s*=([^=,.]+)\.\.(?=[^=,.]*\))", r", \1, \2,"),  # add(X, j = 0..k)
     (r"\\begin\s*\{(array|alignat\*?|alignedat)\}\s*\{[^{}]*\}", " "),
     (r"[I1](\s*\\!)+\s*I|\\mathbb\s*\{[I1]\}", " {1} "),
-    (r"\\(label|tag|begin|end)\s*\{[^{}]*\}", " "),
-    (rf"\\\\(\[[^][]*(pt|mm|em|ex)\])?|\\q?quad{_END}", "\n"),  # `tokens` minds a break between two equations.
-    (r"\\[][()]|\\([,;:!\s]|$)|[$&~]", " "),
+    (r"\\(label|tag)\*?\s*\{[^{}]*\}|\\(left|right|[Bb]igg?[lr]?)\s*\.", " "),
+    (r"\\\\(\[[^][]*(pt|mm|em|ex)\])?", BREAK),
+    (rf"\\(begin|end)\s*\{{({_ENVIRONMENTS}|displaymath|flalign)\*?\}}|\\hspace\*?\{{[^{{}}]*\}}", GAP),
+    (rf"\\q?quad{_END}|\\[][()]|[$&]", GAP),
+    (r"\\([,;:!\s]|$)|~", " "),
     (rf"\\(nonumber|notag|displaystyle|textstyle|(no)?limits|left|right|[Bb]igg?[lr]?){_END}", " "),
     (rf"\\([lr])brac([ke]){_END}", lambda m: {"lk": "[", "rk": "]", "le": "(", "re": ")"}[m[1] + m[2]]),
     (
-        r"(?:(?<![\w\])}])|(?<=\]_s))\[([^][,\n]+)\]\s*_\s*(?:s(?![a-z_])|\{\s*s\s*\})",
-        r" ((s^(\1) - s^(-(\1)))/(s - 1/s)) ",
+        r"(?:(?<![\w\])}])|(?<=\]_s))\[([^][,\n\v]+)\]\s*_\s*(?:s(?![a-z_])|\{\s*s\s*\})",
+        r" {(s^(\1) - s^(-(\1)))/(s - 1/s)} ",
     ),
     (r"\\([{}])", lambda m: "(" if m[1] == "{" else ")"),
-    (r"\\mathrm\s*\{e\}|\{\\rm e\}", r" (exp(1))"),
-    (r"\\mathrm\s*\{i\}|\{\\rm i\}", " (I)"),
+    (r"\\mathrm\s*\{e\}|\{\\rm e\}", r" {exp(1)}"),
+    (r"\\mathrm\s*\{i\}|\{\\rm i\}", " {im}"),
     (r"(?<=_\{)\\mathit\{([\w\\]+)\}(?==)", lambda m: m[1].replace("\\", "")),
     (r"\\mathit\s*\{((?![WGIH]\})(?:[A-Za-z0-9]|\\_)+)\}", lambda m: " (" + m[1].replace("\\", "") + ")"),
     (rf"\\ell{_END}|ℓ", " ell "),
     (rf"(?:{_SCRIPT_Z})\s*_\s*(?:\{{([^{{}}]*)\}}|(\w))", r" Z__[\1\2] "),
     (rf"\\({_FONTS})\s*\{{\s*([A-Za-z]+)\s*\}}", r" \2 "),
+    (rf"\\({_PROSE})\s*\{{([^{{}}]*)\}}|\{{\s*\\(?:rm|it)\s+([a-z]{{2}}[a-z\s]*)\}}", r" \2\3 "),
     (rf"\\({_FONTS}){_END}", " "),
     ("[\U0001d400-\U0001d7ffℋℐ]", lambda m: _lowered(m[0])),
     (r"\\hat\s*(?:\{\s*([WGHIt])\s*\}|([WGHIt]))", r" \1\2"),
@@ -85,6 +93,7 @@ _RULES: list[tuple[str, Replacement]] = [
     (rf"(?:\{{\s*B\s*\}}|B)\s*_\s*(?:\{{{_ROOT}\s*\}}|\\delta{_END}|δ)", _root_vector),
     (rf"_\s*(\\(?:var)?(?i:{_GREEK})){_END}", r"_{\1}"),
     (rf"\\(?:var)?epsilon{_END}", " eps "),
+    (r"(?<=[εϵ])\s*\^\s*\{\s*\(0\)\s*\}(?=\s*_)|(?<=eps)\s*\^\s*\{\s*\(0\)\s*\}(?=\s*_)", ""),  # The paper's ε⁽⁰⁾±.
     (rf"\\(?:var)?((?i:{_GREEK})){_END}", r" \1 "),
     (rf"{_SIGNED}(\s*\^\s*(?:[0-9]|\{{[^{{}}]*\}}))?\s*_(\s*\{{\s*[-+]\s*\}}|[-+])", _signed),
     (r"(kappa|κ|(?<![A-Za-z_])x)\s*\^\s*(?:\{\s*(\*|\\ast|\\star)\s*\}|\*|\\ast|\\star)", r"\1_star "),
@@ -111,11 +120,24 @@ _COMPILED = [(re.compile(pattern), replacement) for pattern, replacement in _RUL
 
 
 class Spelled(NamedTuple):
+    typed: str
     text: str
-    origins: list[int] | None  # For each character, its place in what was typed; None if nothing was rewritten.
+    origins: list[int] | None = None  # For each character, its place in what was typed; None if nothing was rewritten.
 
     def origin(self, position: int) -> int:
         return position if self.origins is None else self.origins[position]
+
+    def rewritten(self, text: str) -> "Spelled":
+        """For a text of the same length."""
+        return self if text == self.text else Spelled(self.typed, text, self.origins or [*range(len(text) + 1)])
+
+    def is_set_apart(self, position: int, by_spaces: bool = True) -> bool:
+        """Whether more than one ordinary space comes before this place."""
+        start = position
+        while start and self.text[start - 1] == " ":
+            start -= 1
+        is_wide = by_spaces and self.typed.endswith("  ", 0, self.origin(position))
+        return is_wide or self.text[start - 1 : start].isspace()
 
 
 def respelled(typed: str) -> Spelled:
@@ -131,4 +153,4 @@ def respelled(typed: str) -> Spelled:
             origins += old[start : match.start()] + [old[match.start()]] * len(new)
             start = match.end()
         text, origins = "".join([*parts, text[start:]]), origins + old[start:]
-    return Spelled(text, origins)
+    return Spelled(typed, text, origins)

@@ -9,7 +9,7 @@ from lark import Token
 from ..errors import ParseError
 from .names import KNOWN, Notation, bracket_hint, canonical, quoted
 from .nodes import FUNCTIONS, LUSZTIG_MAPS
-from .spelling import Spelled, is_greek, respelled
+from .spelling import Spelled, is_greek
 
 FAMILIES = ("W", "G", "Gt", "I")
 ROOTS_AND_CENTRE = ("B", "Bd", "Z")  # Operators only with brackets, since B and Z_1 are common names for scalars.
@@ -32,33 +32,76 @@ _PIECE = re.compile(r"(W|Gt|G|I)(?:_?([0-9]+)|_([a-z])|(_?)$)|H")
 _RUN = re.compile(rf"(?P<scalar>[a-z]\w*?)?(?P<operators>(?:{_PIECE.pattern})+)")
 _OTHER_FUNCTIONS = ("asin", "atan", "asinh", "atanh", "cot", "sec", "csc", "Abs", "abs", "Re", "re", "Im", "tr", "det")
 _LONGEST_RUN = 24
-_JOINS = {"EQUALS", "SIGN", "TIMES", "_POWER", "_SUB", "_COMMA"}
-_DEPTH = {"_OPEN": 1, "_LEFT": 1, "_BEGIN": 1, "_CLOSE": -1, "_RIGHT": -1, "_END": -1}
+_ENDS_A_FACTOR = {"NUMBER", "NAME", "SUPERSCRIPT", "_CLOSE", "_RIGHT", "_END"}
+_STARTS_A_FACTOR = {
+    "NUMBER",
+    "NAME",
+    "FAMILY",
+    "CALL",
+    "UNKNOWN",
+    "_OPEN",
+    "_LEFT",
+    "_BEGIN",
+    "_FRAC",
+    "_ROOT",
+    "_SIGMA",
+}
+_TYPESET = re.compile(r"\\[A-Za-z]|[_^]\s*\{|[WGIB]t?_|[₀-₉₊₋ₖₗₘₙ⁰¹²³⁴-⁹]")
+_PROGRAMMED = re.compile(r"(?<![\^{])\*(?!\})|==")
+DEPTH = {"_OPEN": 1, "_LEFT": 1, "_BEGIN": 1, "_CLOSE": -1, "_RIGHT": -1, "_END": -1}
+
+
+def are_side_by_side(before: Token, after: Token) -> bool:
+    return before.type in _ENDS_A_FACTOR and after.type in _STARTS_A_FACTOR
 
 
 class Tokens:
-    """`is_plain` stays true while the text is in the form that we print, or in one that cannot be mistaken."""
+    """`is_plain` stays true while the text is in the form that we print, or in one that cannot be mistaken.
 
-    def __init__(self, typed: str, notation: Notation, defined: Collection[str], bound: Collection[str] = ()) -> None:
+    Text `is_typeset` if it is written as papers are, with subscripts and without stars.
+    """
+
+    def __init__(
+        self, spelled: Spelled, notation: Notation, defined: Collection[str], bound: Collection[str] = ()
+    ) -> None:
         """`defined` are the lets that take arguments, and `bound` any other names that have a meaning already."""
-        self.typed, self._defined, self._is_ours = typed, defined, notation.is_ours
-        self._bound = dict.fromkeys(bound)
-        self._known = {*KNOWN, *notation.scalars, *bound, "H", "i", "pi", "N"}
-        self._spelled = Spelled(typed, None) if notation.is_ours else respelled(typed)
-        self.is_plain = self._spelled.origins is None
+        self._spelled, self.typed, self._is_ours = spelled, spelled.typed, notation.is_ours
+        self.defined, self.bound, self.declared = set(defined), set(bound), {*notation.scalars, *bound}
+        self._known = {*KNOWN, *self.declared, "H", "i", "pi", "N"}
+        self.is_plain = spelled.origins is None
         self.items = list(self._scanned())
         while self.items and (self.items[-1].type == "_COMMA" or self.items[-1] == "."):
             self.items.pop()
             self.is_plain = False
+        self.is_typeset = False
         if not notation.is_ours:
             self._find_products()
-            self._refuse_run_ons()
+            self.is_plain &= not any(are_side_by_side(a, b) or a == "." for a, b in itertools.pairwise(self.items))
+            self.is_typeset = bool(_TYPESET.search(self.typed) and not _PROGRAMMED.search(self.typed))
 
-    def error(self, position: int, cause: str, hint: str = "") -> ParseError:
-        """`position` is in the rewritten text."""
-        start = self._spelled.origin(position)
+    def error(self, where: Token | int, cause: str, hint: str = "") -> ParseError:
+        """A number is a position in the rewritten text."""
+        start = self._spelled.origin(where if isinstance(where, int) else where.start_pos or 0)
         place = f"column {start + 1}" + (f", at {quoted(self.typed[start : start + 20])}" if start > 50 else "")
         return ParseError(f"Cannot read {quoted(self.typed)}: {cause} at {place}{hint and '; '}{hint}.")
+
+    def has_meaning(self, name: str) -> bool:
+        return name in self._known or name in ("I", "im", "ell", *CALLS) or bool(SHORT_OPERATOR.fullmatch(name))
+
+    def typed_from(self, token: Token) -> str:
+        """The start of what was typed for it."""
+        start = self._spelled.origin(token.start_pos or 0)
+        return self.typed[start : start + 40]
+
+    def is_marked_scalar(self, token: Token) -> bool:
+        r"""Our own LaTeX writes a name that could be mistaken as \mathit{name}."""
+        return self.typed_from(token).startswith(r"\mathit")
+
+    def gap(self, before: Token, after: Token) -> str:
+        return self._spelled.text[before.end_pos : after.start_pos]
+
+    def is_set_apart(self, token: Token, by_spaces: bool) -> bool:
+        return self._spelled.is_set_apart(token.start_pos or 0, by_spaces)
 
     def _scanned(self) -> Iterator[Token]:
         text, position, last = self._spelled.text, 0, ""
@@ -73,7 +116,7 @@ class Tokens:
             else:
                 tokens = [(match.lastgroup, match[match.lastgroup])] if match.lastgroup else []
             for last, value in tokens:
-                yield Token(last, value, match.start())
+                yield Token(last, value, match.start(), end_pos=position)
 
     def _named(self, match: re.Match[str], last: str) -> tuple[int, list[tuple[str, str]]]:
         """Where the name ends, and its tokens."""
@@ -84,11 +127,11 @@ class Tokens:
             follows in ("[", "(", "_") or (name in FAMILIES[:3] and follows == "^") or bool(_MARKED.match(text, end))
         )
         is_root = name in ROOTS_AND_CENTRE and follows in ("[", "(" if name not in self._known else "[")
-        if name in self._defined or (name in FAMILIES and has_subscript) or (is_root and name not in self._bound):
+        if name in self.defined or (name in FAMILIES and has_subscript) or (is_root and name not in self.bound):
             self.is_plain &= follows in ("[", "(")
             return end, [("FAMILY", name)]
         if name.endswith("__") and name[:-2] in ROOTS_AND_CENTRE and follows == "[":
-            if name[:-2] in self._bound:
+            if name[:-2] in self.bound:
                 raise self.error(match.start(), f"an operator that a let named {name[:-2]} hides", "rename the let")
             return end, [("FAMILY", name[:-2])]
         if name.replace("T_", "T") in LUSZTIG_MAPS and follows in ("(", "[") and name not in self._known:
@@ -124,7 +167,7 @@ class Tokens:
     def _pieces(self, name: str, has_subscript: bool) -> list[tuple[str, str]]:
         """W_k, B_n and rhoW0W1 taken apart; nothing for any other name."""
         head, mark, index = name.partition("_")
-        if head in self._defined and mark and re.fullmatch(r"[0-9]*|[a-z]", index):
+        if head in self.defined and mark and re.fullmatch(r"[0-9]*|[a-z]", index):
             return [("FAMILY", head), ("_SUB", "_"), *_subscript(index)]
         run = _RUN.fullmatch(name) if len(name) < 100 else None
         if not run or name in FAMILIES or not (len(scalar := run["scalar"] or "") < 2 or scalar in self._known):
@@ -144,8 +187,8 @@ class Tokens:
         """Each way to read `name` as lets and operators side by side."""
         if not name:
             yield []
-        options = [(x, [("NAME", x)]) for x in (*self._bound, "H") if x not in self._defined]
-        for head in (*self._defined, *FAMILIES):
+        options = [(x, [("NAME", x)]) for x in (*sorted(self.bound), "H") if x not in self.defined]
+        for head in (*self.defined, *FAMILIES):
             if piece := re.match(rf"{re.escape(head)}(?:_?([0-9]+)|_([a-z])|_$)", name):
                 options.append((piece[0], [("FAMILY", head), ("_SUB", "_"), *_subscript(piece[1] or piece[2] or "")]))
         for text, tokens in options:
@@ -154,7 +197,7 @@ class Tokens:
 
     def _lets_in(self, name: str, position: int) -> list[tuple[str, str]]:
         """ABA and sB_0B_1 taken apart. As one new scalar, such a product would commute with everything."""
-        if not self._bound or name == "im" or is_greek(name):
+        if not self.bound or name == "im" or is_greek(name):
             return []
         fronts = (name[:k] for k in range(1, len(name)) if name[k].isupper() and (k == 1 or name[:k] in self._known))
         for front in ("", *(x for x in fronts if x.islower())) if len(name) <= _LONGEST_RUN else ():
@@ -162,7 +205,7 @@ class Tokens:
                 if readings[1:]:
                     raise self.error(position, f"{name}, which is a product of lets in several ways,", "write *")
                 return [("NAME", front)] * bool(front) + readings[0]
-        for own in () if name.endswith("_") else self._bound:  # Then it comes here again, with its subscript.
+        for own in () if name.endswith("_") else sorted(self.bound):  # Then it comes here again, with its subscript.
             if own[0].isupper() and own in name and not re.fullmatch(rf"{own}_[a-z0-9]*", name):
                 hint = "write * between factors, or declare the scalar with --symbol or symbols="
                 raise self.error(position, f"{quoted(name)}, which could be a scalar or a product with {own},", hint)
@@ -179,26 +222,11 @@ class Tokens:
                 or SHORT_OPERATOR.fullmatch(token)
             ):
                 return True
-            depth += step * _DEPTH.get(token.type, 0)
+            depth += step * DEPTH.get(token.type, 0)
             is_argument = step < 0 and k and self.items[k - 1].type in ("FAMILY", "CALL", "_SUB")
             if depth <= 0 and not (is_argument or (step < 0 and token.type == "_SUB") or token.type == "CALL"):
                 break
         return False
-
-    def _refuse_run_ons(self) -> None:
-        """Two equations with only a line break between them would be read as one, with a product in the middle."""
-        text, depth = self._spelled.text, 0
-        for before, token in itertools.pairwise(self.items):
-            depth += _DEPTH.get(before.type, 0)
-            start, end = before.start_pos or 0, token.start_pos or 0
-            joins = before.type in _JOINS or token.type in _JOINS - {"SIGN"} or token == "+"
-            if not (depth or joins) and "\n" in text[start:end]:
-                kinds = [(x.type, (x.start_pos or 0) >= end) for x in self.items if x.type in ("EQUALS", "_COMMA")]
-                last = [kind for kind, is_later in kinds if not is_later][-1:]
-                if last == [kind for kind, is_later in kinds if is_later][:1] == ["EQUALS"]:
-                    raise self.error(
-                        end, "a new equation, or more of the last one", "put a comma before it, or join the lines"
-                    )
 
     def _find_products(self) -> None:
         """Mathematica's ** is a product. No power has an operator for its exponent, so that tells the two apart."""
@@ -207,9 +235,10 @@ class Tokens:
         for k in stars if products else ():
             if k not in products and self._is_operator(k - 1, -1):
                 cause = "** could be a power or a product"
-                raise self.error(self.items[k].start_pos or 0, cause, "write A^2 for the one, and A*2 for the other")
+                raise self.error(self.items[k], cause, "write A^2 for the one, and A*2 for the other")
         for k in products:
-            self.items[k] = Token("TIMES", ".", self.items[k].start_pos)
+            self.items[k] = Token.new_borrow_pos("TIMES", "*", self.items[k])
+            self.is_plain = False
 
 
 def _subscript(index: str) -> list[tuple[str, str]]:
@@ -220,16 +249,15 @@ _AFTER = re.compile(r"\s*(\S)")
 _MARKED = re.compile(r"\s*\^\s*\{\s*\(\s*\w+\s*\)\s*\}\s*_")
 _SCALAR_SUBSCRIPT = re.compile(r"\s*_\s*(?:\{\s*(\w+)\s*\}|([0-9]+|[A-Za-z]))")
 _SEQUENCE = re.compile(r"\s*_(\s*\{|[-+])")
+_CONDITIONS = "a condition stands at the end, as k >= 1, k = 0, ..., 6 or N = 2; or give it with --index or --sites"
 _HINTS = {
-    r"\pm": "state the claim once for each sign",
-    r"\mp": "state the claim once for each sign",
+    **dict.fromkeys((r"\pm", r"\mp", "±", "∓"), "state the claim once for each sign"),
+    **dict.fromkeys((r"\forall", r"\in", r"\geq", r"\ge", r"\leq", r"\le", ">", "<", "≥", "≤", "∈"), _CONDITIONS),
     r"\infty": "a sum needs an upper limit; the infinite ones are the currents Wm(x), Wp(x), Gc(x) and Gtc(x)",
-    r"\forall": "leave that out: an index runs over 0, 1, 2, ... unless --index says otherwise",
-    r"\mbox": "leave words out: an index runs over 0, 1, 2, ... unless --index says otherwise",
+    r"\begin": "matrices, cases and binomials are not read",
     r"\Rightarrow": "prove each side by itself",
     r"\tilde": "only G, theta and alpha take a tilde",
     r"\hat": "only an operator takes a hat, which is left out",
     r"\bar": r"write \bar{z} for the complex conjugate of a scalar",
-    r"\in": "leave that out: an index runs over 0, 1, 2, ... unless --index says otherwise",
     r"\over": r"write \frac{a}{b}",
 }

@@ -1,46 +1,93 @@
 """Files of claims: one on each line, with an optional `name:` in front, and lines `let NAME = EXPRESSION`."""
 
-import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from ..errors import InputError, ParseError
+from ..expressions.clauses import DEPTH, is_only_a_condition
 from ..expressions.lets import definitions, typed_lets
 from ..expressions.names import Notation, quoted
 from ..expressions.parsing import Claim, parse_claim
-from ..expressions.spelling import respelled
+from ..expressions.spelling import BREAK, respelled
 from ..size_limits import require
 from .files import PathLike, complaint, read_text
 
+_Line = tuple[int, str]
+
 _NAMED = re.compile(r"((?:(?!\\(?:label|tag)).)*)(?<!\\):(?!=|\s*$)(.*)", re.DOTALL)
+_ENDS_IN_A_SIGN = re.compile(r"[-+=*/]\s*$")
+_ENVIRONMENT = re.compile(r"\\(begin|end)\b|\\[][]|\$\$")
 _LET = re.compile(r"\s*let\s+[^\W\d]")
 
 
-def _statements(text: str) -> Iterator[tuple[int, str]]:
-    """Each with its first line; # starts a comment.
+def _equations(statement: str) -> str:
+    named = _NAMED.fullmatch(statement)
+    return respelled(named[2] if named else statement).text
 
-    As in TeX, one goes on while a brace is open, and so does LaTeX with no = before a line that starts with a sign.
-    """
-    start, lines, raw = 0, list[str](), [line.split("#", 1)[0] for line in text.split("\n")]
-    for position, (line, following) in enumerate(itertools.pairwise([*raw, ""]), 1):
-        start, lines = start if lines else position, [*lines, line]
-        whole = "\n".join(lines)
-        require("length", len(whole))
-        named = _NAMED.fullmatch(whole)
-        claim = respelled(named[2] if named else whole).text
-        is_unfinished = "\\" in whole and "=" not in claim and claim.strip() and re.match(r"[\s&]*[-+=]", following)
-        if not (line.strip() and (claim.count("{") > claim.count("}") or is_unfinished)):
-            lines = []
-            if named or claim.strip():
-                yield start, whole
-    if lines:
-        yield start, "\n".join(lines)
+
+def _is_open(above: str, _: str) -> bool:
+    return sum(DEPTH.get(sign, 0) for sign in _equations(above)) > 0
+
+
+def _goes_on(above: str, below: str) -> bool:
+    """Whether a line belongs to the statement above it, as in TeX."""
+    claim, more = _equations(above), respelled(below).text
+    if _LET.match(below) or _NAMED.fullmatch(below):
+        return False
+    if _ENDS_IN_A_SIGN.search(claim) or is_only_a_condition(more) or re.match(r"\s*[=*]", more):
+        return True
+    if _LET.match(above) or not ("\\" in above or "&" in below):
+        return False
+    if "=" not in claim:
+        return bool(re.match(r"\s*[-+]", more))
+    if re.search(r"[,;.]\s*$", claim):
+        return False
+    if "=" in more:
+        return bool(re.match(r"\s*(\+|&[&\s]*-)", below))
+    if not (BREAK in claim[len(claim.rstrip()) :] or re.match(r"\s*[+&]", below)):
+        raise ParseError(
+            f"{quoted(below)} could go on from the line above, or be a claim of its own; join the two lines, or end "
+            "the first with a comma."
+        )
+    return True
+
+
+def _joined(lines: Iterable[_Line], belongs: Callable[[str, str], bool]) -> Iterator[_Line]:
+    """An empty text ends a statement, and is passed on."""
+    start, statement = 0, ""
+    for position, text in lines:
+        try:
+            is_more = bool(statement and text) and belongs(statement, text)
+        except ParseError as error:
+            raise complaint(position, str(error)) from None
+        if is_more:
+            statement += f"\n{text}"
+            require("length", len(statement))
+        else:
+            yield start, statement
+            start, statement = position, text
+    yield start, statement
+
+
+def _lines(text: str) -> Iterator[_Line]:
+    """Without comments and labels. An empty line, or the edge of an environment, has an empty text."""
+    for position, raw in enumerate(text.split("\n"), 1):
+        line = raw.split("#", 1)[0]
+        require("length", len(line))
+        if respelled(line).text.strip():
+            yield position, line
+        elif not raw.strip() or _ENVIRONMENT.search(line):
+            yield position, ""
+
+
+def _statements(text: str) -> list[_Line]:
+    return [x for x in _joined(_joined(_lines(text), _is_open), _goes_on) if x[1]]
 
 
 def read_claims(path: PathLike, notation: Notation) -> tuple[dict[str, Claim], tuple[str, ...]]:
     """The claims by name, and every let: those of `notation`, and the file's own, which hold throughout it."""
-    statements = list(_statements(read_text(path)))
+    statements = _statements(read_text(path))
     claims: dict[str, Claim] = {}
     for position, text in sorted(statements, key=lambda item: not _LET.match(item[1])):
         try:
