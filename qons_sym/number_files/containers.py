@@ -66,7 +66,8 @@ def container_content(data: bytes, key: str | None, decimal: str | None, skip: i
         return chosen([Item("", "", partial(_npy, data, "the .npy file"))], key)
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return chosen(_zip_items(data, decimal, skip), key)
-    if any(data.startswith(_HDF5, start) for start in (0, 512, 1024, 2048)):  # MATLAB 7.3 puts a header first.
+    after_user_block = (1 << k for k in range(9, len(data).bit_length()))  # As MATLAB 7.3 writes one.
+    if any(data.startswith(_HDF5, start) for start in (0, *after_user_block)):
         require_h5py()
         return chosen_apart("HDF5", data, key)
     if is_mat_file(data):
