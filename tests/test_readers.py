@@ -108,7 +108,7 @@ def test_fortran_exponent_without_its_letter():
         ("-1.5 2\n0.5 1", "Line 1: .*multiplicities", {"columns": "re,multiplicity"}, [-1.5, -1.5, 0.5]),
         ("#\n1.5 2.5 3.5\n4.5", "Line 3: .*columns", {"columns": "all"}, [1.5, 2.5, 3.5, 4.5]),
         ("4 1.5\n9 2.5", "Line 1: .*labels", {"columns": "index,re"}, [1.5, 2.5]),
-        ("E,Sz\n1.5,0.5\n2.5,-0.5", "Line 2: .*columns", {"columns": "re,skip"}, [1.5, 2.5]),
+        ("E,w\n1.5,0.5\n2.5,-0.5", "Line 2: .*columns", {"columns": "re,skip"}, [1.5, 2.5]),
         ("[[1.5, 2], [3, 4.5]]", "2 x 2", {"columns": "re,im"}, [1.5 + 2j, 3 + 4.5j]),
     ],
 )

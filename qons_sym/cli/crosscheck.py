@@ -25,7 +25,7 @@ tolerance_option = click.option(
 @tolerance_option
 @click.option("--partial", is_flag=True, help="FILE holds only some of the levels.")
 @click.option("--lowest", is_flag=True, help="FILE holds the lowest energies of a chain of any length, as from DMRG.")
-@click.option("--key", metavar="NAME", help="The array, sheet or quantity to read, if FILE holds several.")
+@click.option("--key", metavar="NAME", help="The array, sheet, column or quantity to read, if FILE holds several.")
 @click.option("--columns", metavar="ROLES", help="What FILE's columns are: index,re,im, or all, matrix or diagonal.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="FILE's decimal mark, if that is ambiguous.")
 @click.option("--skip", type=int, default=0, metavar="LINES", help="Leave out the first lines of FILE.")

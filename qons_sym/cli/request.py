@@ -30,6 +30,7 @@ from ..formats.registry import FORMATS, format_for
 from ..formats.writing import require_writable
 from ..progress import heartbeat
 from ..results.base import Result, assumptions
+from ..results.comparisons import CrossCheck, MatrixCheck
 from ..results.text import as_text
 from ..results.verdicts import Verdict, Verification, Witness
 from ..size_limits import checked_sites, limit_flags, limits, overrides
@@ -207,6 +208,8 @@ class Request:
 def _status(result: Result) -> int:
     if isinstance(result, Verdict | Verification):
         return {"proved": HOLDS, "refuted": FAILS, "undecided": UNDECIDED}[result.verdict]
+    if isinstance(result, CrossCheck | MatrixCheck) and result.undecided:
+        return UNDECIDED
     return HOLDS if getattr(result, "agrees", True) else FAILS
 
 

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from numbers import Real
 
 import numpy as np
 
@@ -15,25 +14,30 @@ from ..results.base import Inputs
 from ..results.comparisons import CrossCheck, LevelCheck, MatrixCheck, short_text
 from ..results.spectra import Spectrum
 from ..scalars.enclosure import Enclosure
-from .conventions import explain_matrix, explain_numbers
+from .conventions import explain_numbers
+from .doubts import unless_left_out, within_bars
 from .floating import lapack_eigenvalues, polynomial_eigenvalues
-from .given import LARGEST, Digits, Number, Reading, as_array, centre, exact_numbers, reading_behind
+from .given import (
+    LARGEST,
+    Digits,
+    Given,
+    Number,
+    Reading,
+    account_of,
+    as_array,
+    centre,
+    checked_tolerance,
+    given_levels,
+    reading_behind,
+)
 from .matching import best_pairs, match
+from .matrices import WrongShapeError, as_complex, check_matrix
 from .readings import Outcome, diagonal_of, notes_on
 from .rounding import RIGHT_AS_GIVEN, digits_of, explain_rounding, last_places
 
-RELATIVE_TOLERANCE = 1e-8
 _POLYNOMIAL_LEVELS = 1024
 _SAME_HEIGHT = 1e-14  # Of the spectral radius: real parts closer than this are not one below the other.
 _TELLING_DIGITS = 4  # With fewer, some factor or shift may fit by chance.
-
-
-def checked_tolerance(tolerance: object, scale: float) -> float:
-    if tolerance is None:
-        return RELATIVE_TOLERANCE * scale
-    if not isinstance(tolerance, Real) or not 0 < float(tolerance) < math.inf:
-        raise InputError(f"The tolerance must be a positive number, not {tolerance!r}.")
-    return float(tolerance)
 
 
 class _Grader:
@@ -102,20 +106,20 @@ def _explain_change(levels: Array, numbers: Array, tolerance: float, digits: Dig
     return explain_numbers(levels, numbers, tolerance if units is None else max(tolerance, float(units.max())))
 
 
-def check_numbers(
-    spectrum: Spectrum, numbers: Sequence[Number], tolerance: float | None, partial: bool, digits: Digits | None
-) -> CrossCheck:
-    grader, array = _Grader(spectrum), np.array([complex(number) for number in numbers])
+def check_numbers(spectrum: Spectrum, given: Given, tolerance: float | None, partial: bool) -> CrossCheck:
+    grader, numbers, digits, array = _Grader(spectrum), given.numbers, given.digits, given.array
     tolerance = checked_tolerance(tolerance, grader.radius or 1.0)
-    pairs, doubled, spurious = match(grader.array, array, tolerance)
-    if not grader.array.imag.any() and not array.imag.any():  # Sorted order settles what doubles cannot.
+    allowed = np.maximum(given.bars, tolerance)
+    pairs, doubled, spurious = match(grader.array, array, allowed)
+    if not (grader.array.imag.any() or array.imag.any() or given.bars.any()):  # Sorting settles what doubles cannot.
         pairs = dict(zip(sorted(pairs), sorted(pairs.values(), key=numbers.__getitem__), strict=True))
     levels = grader.checks(pairs, numbers)
     missing = [] if partial else [short_text(level.certified) for level in levels if level.found is None]
     strays = [float(np.abs(grader.array - array[j]).min()) for j in (*spurious, *doubled)]
     worst = max([*strays, *(level.error or 0.0 for level in levels)])
-    agrees = worst <= tolerance and not (missing or doubled or spurious)
-    notes: list[str | None] = []
+    are_close = all((levels[k].error or 0) <= allowed[j] for k, j in pairs.items())
+    agrees = are_close and not (missing or doubled or spurious)
+    notes: list[str | None] = ["The tolerance of a number is its error bar."] if given.bars.any() else []
     if not agrees:
         digits, rounding = digits or digits_of(numbers), None
         if not (doubled or spurious):
@@ -129,7 +133,7 @@ def check_numbers(
         spectrum.inputs,
         agrees,
         worst,
-        tolerance,
+        float(allowed.max()),
         "user",
         tuple(levels),
         tuple(missing),
@@ -138,30 +142,6 @@ def check_numbers(
         tuple(filter(None, notes)),
         tuple(grader.skipped(pairs) if partial else ()),
     )
-
-
-def _as_complex(matrix: Array) -> Array:
-    try:
-        return np.asarray(matrix, complex)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("Your matrix must hold numbers that fit double precision.") from None
-
-
-def check_matrix(
-    inputs: Inputs, ours: Array, theirs: Array, tolerance: float | None, digits: Digits | None
-) -> MatrixCheck:
-    """`theirs` has the shape of `ours`."""
-    if not (np.abs(theirs) < LARGEST).all():
-        raise InputError("Your matrix has an entry that is not a finite number of reasonable size.")
-    tolerance = checked_tolerance(tolerance, float(np.abs(ours).max()))
-    difference = np.abs(theirs - ours)
-    worst, where = float(difference.max()), tuple(map(int, np.unravel_index(difference.argmax(), ours.shape)))
-    if worst <= tolerance:
-        return MatrixCheck(inputs, True, worst, tolerance, where)
-    if rounding := explain_rounding(theirs, theirs - ours, digits):
-        return MatrixCheck(inputs, False, worst, tolerance, where, notes=(rounding,))
-    conventions = explain_matrix(ours, theirs, len(ours).bit_length() - 1, tolerance)
-    return MatrixCheck(inputs, False, worst, tolerance, where, tuple(conventions))
 
 
 @dataclass(frozen=True)
@@ -175,18 +155,22 @@ class _Reference:
     tolerance: float | None
     partial: bool
 
-    def check(self, values: list[Number] | Array, digits: Digits | None) -> CrossCheck | MatrixCheck:
+    def check(self, reading: Reading) -> CrossCheck | MatrixCheck:
+        values, left_out = reading.values, reading.left_out
         if isinstance(values, np.ndarray) and values.ndim == 2:
-            return check_matrix(self.inputs, self.matrix(), values, self.tolerance, digits)
-        numbers = exact_numbers(values)
-        return check_numbers(self.spectrum(), numbers, self.tolerance, self.partial, digits)
+            ours = self.matrix()
+            check = check_matrix(self.inputs, ours, as_complex(values), self.tolerance, reading.digits)
+            return unless_left_out(check, left_out, None, 2 * float(np.abs(ours).sum(axis=1).max()) if left_out else 0)
+        given, spectrum = given_levels(reading, self.dimension.bit_length() - 1, self.tolerance), self.spectrum()
+        graded = within_bars(lambda numbers: check_numbers(spectrum, numbers, self.tolerance, self.partial), given)
+        return unless_left_out(graded, left_out, given, 2 * float(np.abs(spectrum.to_numpy()).max()))
 
     def outcome(self, reading: Reading) -> Outcome | None:
         values = reading.values
         may_be_fewer = self.partial and (isinstance(values, list) or values.ndim == 1)
         if len(values) > self.dimension or (len(values) < self.dimension and not may_be_fewer):
             return None
-        result = self.check(values, reading.digits)
+        result = self.check(reading._replace(left_out=()))
         if any(RIGHT_AS_GIVEN in note for note in result.notes):
             return "is right to the digits given"
         return "agrees" if result.agrees else "disagrees"
@@ -209,11 +193,10 @@ def check(
     reading = reading_behind(values, array) or Reading(array, "")
     alternatives = reading.alternatives
     if array.ndim == 2:
-        array = _as_complex(array)
-        alternatives += diagonal_of(array, reading.digits)
-        if array.shape != (shape := (reference.dimension, reference.dimension)):
-            cause = f"Your matrix has shape {array.shape}, but at N = {inputs.sites} it should be {shape}."
-            raise InputError(" ".join([cause, *notes_on(alternatives, reference.outcome, agrees=False)]))
-    result = reference.check(array, reading.digits)
-    notes = (*result.notes, *notes_on(alternatives, reference.outcome, result.agrees))
-    return replace(result, notes=notes, reading=reading.account or None)
+        alternatives += diagonal_of(as_complex(array), reading.digits)
+    try:
+        result = reference.check(reading)
+    except WrongShapeError as error:
+        raise InputError(" ".join([str(error), *notes_on(alternatives, reference.outcome, agrees=False)])) from None
+    notes = (*result.notes, *notes_on(alternatives, reference.outcome, result.verdict != "disagrees"))
+    return replace(result, notes=notes, reading=account_of(reading, inputs.sites))

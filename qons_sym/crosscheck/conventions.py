@@ -28,18 +28,26 @@ def _affine(factor: Fraction | float, shift: complex, tolerance: float) -> str:
     return " and ".join(parts)
 
 
-def _candidates(levels: Array, numbers: Array) -> Iterator[tuple[Fraction | float, complex]]:
+def _distinct(numbers: Array, tolerance: float) -> int:
+    """How many differ by more than the fit would forgive, counted up to three."""
+    count = 0
+    while len(numbers) and count < 3:
+        numbers, count = numbers[np.abs(numbers - numbers[0]) > 2 * float(max(FACTORS)) * tolerance], count + 1
+    return count
+
+
+def _candidates(levels: Array, numbers: Array, distinct: int) -> Iterator[tuple[Fraction | float, complex]]:
+    """Each has fewer free constants than there are distinct numbers, or it would fit anything."""
     yield from ((factor, 0) for factor in FACTORS[1:])
     is_whole = len(numbers) == len(levels)
-    # Any one number fits after a shift, and any two after a shift and a free factor.
-    if len(numbers) > 1:
+    if distinct > 1:
         for factor in FACTORS:
             scaled = float(factor) * levels
             if is_whole:
                 yield factor, numbers.mean() - scaled.mean()
             else:
                 yield from ((factor, end(numbers) - end(scaled)) for end in (np.min, np.max))
-    if is_whole and len(numbers) > 2 and levels.std():
+    if is_whole and distinct > 2 and levels.std():
         for free in (sign * float(numbers.std() / levels.std()) for sign in (1, -1)):
             if all(abs(free / factor - 1) > _DISTINCT for factor in FACTORS):
                 yield free, numbers.mean() - free * levels.mean()
@@ -50,7 +58,7 @@ def explain_numbers(levels: Array, numbers: Array, tolerance: float) -> str | No
     if fits(levels, numbers, tolerance):
         return None
     with np.errstate(all="ignore"):
-        for factor, shift in _candidates(levels, numbers):
+        for factor, shift in _candidates(levels, numbers, _distinct(numbers, tolerance)):
             allowed = tolerance * max(1.0, abs(float(factor)))
             shift = shift if abs(shift) > allowed else 0
             if factor and (factor, shift) != (1, 0) and fits(float(factor) * levels + shift, numbers, allowed):
@@ -73,10 +81,10 @@ def _changes(sites: int) -> dict[str, Callable[[Array, Array, Array], tuple[Arra
     }
 
 
-def explain_matrix(ours: Array, theirs: Array, sites: int, tolerance: float) -> list[str]:
-    """The fewest changes of convention that turn our matrix into theirs; none if no combination does."""
+def explain_matrix(ours: Array, states: Array, theirs: Array, tolerance: float) -> list[str]:
+    """The fewest changes of convention that turn our block on `states` into theirs; none if no combination does."""
     entries, target = scipy.sparse.coo_array(ours), scipy.sparse.csr_array(theirs)
-    identity, changes = scipy.sparse.identity(len(ours), format="csr"), _changes(sites)
+    identity, changes = scipy.sparse.identity(len(states), format="csr"), _changes(len(ours).bit_length() - 1)
     found: list[list[str]] = []
     for names in (chosen for count in range(len(changes)) for chosen in itertools.combinations(changes, count)):
         if found and len(names) >= min(map(len, found)):
@@ -84,7 +92,7 @@ def explain_matrix(ours: Array, theirs: Array, sites: int, tolerance: float) -> 
         rows, columns, values = entries.row, entries.col, entries.data
         for name in names:
             rows, columns, values = changes[name](rows, columns, values)
-        changed = scipy.sparse.csr_array((values, (rows, columns)), shape=ours.shape)
+        changed = scipy.sparse.csr_array((values, (rows, columns)), shape=ours.shape)[states][:, states]
         for factor in FACTORS:
             allowed, difference = tolerance * max(1.0, abs(float(factor))), target - float(factor) * changed
             shift = complex(difference.diagonal().mean())

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from numbers import Real
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,8 +20,11 @@ from ..scalars.enclosure import Enclosure, certified
 from ..scalars.point import Point
 from ..size_limits import whole_number
 
+RELATIVE_TOLERANCE = 1e-8
 LARGEST = 1e150  # Squares of distances must fit a double.
 _SURPLUS = 64  # Fewer times too many numbers are graded, and reported as doubled.
+
+Per = Literal["site", "bond"]
 
 
 class Number(NamedTuple):
@@ -39,6 +44,20 @@ class Digits(NamedTuple):
     significant: int
 
 
+class LeftOut(NamedTuple):
+    """A number of a file that was not read, though nothing says that it is no energy."""
+
+    place: str
+    text: str
+    label: str
+    value: complex
+    is_named_energy: bool
+    slack: float  # How far it may be from a number that it repeats.
+    per: Per | None = None
+    key: str | None = None  # Under which it can be read.
+    remedy: str = ""
+
+
 class Reading(NamedTuple):
     """A file's levels or its matrix, with an account in plain words of how they were found."""
 
@@ -46,6 +65,9 @@ class Reading(NamedTuple):
     account: str
     digits: Digits | None = None
     alternatives: tuple[Alternative, ...] = ()
+    left_out: Sequence[LeftOut] = ()
+    bars: Sequence[float] = ()  # An error bar for each level, if any has one.
+    per: Per | None = None
 
 
 class Alternative(NamedTuple):
@@ -55,6 +77,18 @@ class Alternative(NamedTuple):
     columns: str
     read: Callable[[], Reading]
     is_rival: bool = False
+
+
+class Given(NamedTuple):
+    """Levels to grade, as energies of the whole chain. A number without an error bar has a bar of 0."""
+
+    numbers: list[Number]
+    digits: Digits | None
+    bars: Array
+
+    @property
+    def array(self) -> Array:
+        return np.array([complex(number) for number in self.numbers])
 
 
 class ListFromFile(list[Expression | list[complex]]):
@@ -105,6 +139,33 @@ def exact_numbers(values: Iterable[object]) -> list[Number]:
     if any(abs(part) > LARGEST for number in numbers for part in number):
         raise InputError(f"A cross-check takes numbers up to {LARGEST:g} in size.")
     return numbers
+
+
+def checked_tolerance(tolerance: object, scale: float) -> float:
+    if tolerance is None:
+        return RELATIVE_TOLERANCE * scale
+    if not isinstance(tolerance, Real) or not 0 < float(tolerance) < math.inf:
+        raise InputError(f"The tolerance must be a positive number, not {tolerance!r}.")
+    return float(tolerance)
+
+
+def divisor(per: Per | None, sites: int) -> int:
+    return {None: 1, "site": sites, "bond": max(sites - 1, 1)}[per]
+
+
+def given_levels(reading: Reading, sites: int, tolerance: float | None) -> Given:
+    """A tolerance that the user has set takes the place of the error bars."""
+    factor = divisor(reading.per, sites)
+    numbers = [Number(x.re * factor, x.im * factor) for x in exact_numbers(reading.values)]
+    bars = reading.bars if reading.bars and tolerance is None else [0.0] * len(numbers)
+    return Given(numbers, reading.digits if factor == 1 else None, factor * np.minimum(bars, LARGEST))
+
+
+def account_of(reading: Reading, sites: int) -> str | None:
+    if reading.per and isinstance(reading.values, list):
+        factor = divisor(reading.per, sites)
+        return f"{reading.account} The name says energy per {reading.per}, so each is multiplied by {factor}."
+    return reading.account or None
 
 
 def _repeated(multiplicities: Mapping[object, object], dimension: int) -> list[object]:

@@ -8,8 +8,9 @@ import numpy as np
 from ..errors import InputError, LimitError, UndecidedError
 from ..results.comparisons import CrossCheck, short_text
 from ..results.low_levels import LowLevels
-from .compare import check_numbers, checked_tolerance
-from .given import Number, Reading, as_array, centre, exact_numbers, reading_behind
+from .compare import check_numbers
+from .doubts import unless_left_out, within_bars
+from .given import Given, Number, Reading, account_of, as_array, centre, checked_tolerance, given_levels, reading_behind
 from .rounding import digits_of, last_places
 
 _LEVELS_NAMED = 3  # So that a run caught in an excited state is told which.
@@ -22,7 +23,7 @@ def _name(number: int) -> str:
 
 
 def _findings(result: LowLevels, numbers: Sequence[Number], check: CrossCheck, unit: float) -> Iterator[str]:
-    """For each number, the level that it is or comes nearest to. `unit` is that of their last printed digit."""
+    """For each number, the level that it is or comes nearest to. They are uncertain by half of `unit`."""
     discs, lowest, top = list(result._numbers()), result[0], result[-1]
     for number in sorted(numbers):
         k, disc = min(discs, key=lambda pair: abs(number.re - centre(pair[1]).re) + abs(number.im - centre(pair[1]).im))
@@ -66,6 +67,22 @@ def _levels(lowest: Callable[[int], LowLevels], given: int, dimension: int) -> L
     return lowest(min(given, dimension))
 
 
+def _graded(result: LowLevels, given: Given, tolerance: float | None, partial: bool) -> CrossCheck:
+    check, numbers = check_numbers(result, given, tolerance, True), given.numbers
+    found = {x.certified.decimals for x in check.levels if x.found is not None}
+    last = max((k for k, disc in enumerate(result) if disc.decimals in found), default=0)
+    skipped = tuple(short_text(disc) for disc in result[:last] if disc.decimals not in found)
+    units = last_places(np.array([complex(min(numbers))]), given.digits or digits_of(numbers))
+    notes = [
+        *_findings(result, numbers, check, 2 * given.bars.max() + (0 if units is None else float(units[0]))),
+        *check.notes,
+    ]
+    notes += () if check.agrees else _per_site(result, numbers)
+    notes += ["--partial accepts levels other than the lowest."] * bool(skipped and not partial)
+    agrees = check.agrees and (partial or not skipped)
+    return replace(check, agrees=agrees, notes=tuple(notes), skipped=skipped, ordering=result.ordering)
+
+
 def check_lowest(
     values: object, sites: int, lowest: Callable[[int], LowLevels], tolerance: float | None, partial: bool
 ) -> CrossCheck:
@@ -76,22 +93,10 @@ def check_lowest(
     array = as_array([values] if np.isscalar(values) and not isinstance(values, str) else values, 1 << min(sites, 20))
     if array.ndim == 2:
         raise InputError("The lowest levels are compared with energies, not with a matrix.")
-    reading, numbers = reading_behind(values, array) or Reading(array, ""), exact_numbers(array)
-    result = _levels(lowest, len(numbers), 2**sites)
-    check = check_numbers(result, numbers, tolerance, True, reading.digits)
-    found = {x.certified.decimals for x in check.levels if x.found is not None}
-    last = max((k for k, disc in enumerate(result) if disc.decimals in found), default=0)
-    skipped = tuple(short_text(disc) for disc in result[:last] if disc.decimals not in found)
-    units = last_places(np.array([complex(min(numbers))]), reading.digits or digits_of(numbers))
-    notes = [*_findings(result, numbers, check, 0 if units is None else float(units[0])), *check.notes]
-    notes += () if check.agrees else _per_site(result, numbers)
-    notes += ["--partial accepts levels other than the lowest."] * bool(skipped and not partial)
-    agrees = check.agrees and (partial or not skipped)
-    return replace(
-        check,
-        agrees=agrees,
-        notes=tuple(notes),
-        skipped=skipped,
-        reading=reading.account or None,
-        ordering=result.ordering,
-    )
+    reading = reading_behind(values, array) or Reading(array, "")
+    given = given_levels(reading, sites, tolerance)
+    result = _levels(lowest, len(given.numbers), 2**sites)
+    check = within_bars(lambda numbers: _graded(result, numbers, tolerance, partial), given)
+    # The highest level is at most three times as far from 0 as the lowest.
+    check = unless_left_out(check, reading.left_out, given, 4 * float(np.abs(result.to_numpy()).max()))
+    return replace(check, reading=account_of(reading, sites))

@@ -28,22 +28,22 @@ def best_pairs(levels: Array, numbers: Array) -> dict[int, int]:
     )
 
 
-def _pairs_within(distances: Array, allowed: Array, reach: float) -> dict[int, int]:
+def _pairs_within(distances: Array, allowed: Array, reach: float | Array) -> dict[int, int]:
     """As many allowed pairs as possible and, among those choices, the closest."""
     with np.errstate(all="ignore"):
         cost = np.where(allowed, (distances / reach) ** 2, 2.0 * min(distances.shape) + 2)
     return {int(i): int(j) for i, j in zip(*scipy.optimize.linear_sum_assignment(cost), strict=True) if allowed[i, j]}
 
 
-def match(levels: Array, numbers: Array, tolerance: float) -> Matching:
+def match(levels: Array, numbers: Array, tolerances: Array) -> Matching:
     """First pair what agrees. What is left repeats a level, approximates a free level poorly, or is spurious."""
     radius = float(np.abs(levels).max()) or 1.0
-    reach = max(tolerance, 1e-15 * radius)  # Doubles resolve no less; the errors are later taken exactly.
+    reach = np.maximum(tolerances, 1e-15 * radius)  # Doubles resolve no less; the errors are later taken exactly.
     distances = _distances(levels, numbers)
     pairs = _pairs_within(distances, distances <= reach, reach)
     nearest, rest = distances.min(axis=0), sorted(set(range(len(numbers))) - set(pairs.values()))
-    doubled = [j for j in rest if nearest[j] <= reach]
-    rest, free = [j for j in rest if nearest[j] > reach], sorted(set(range(len(levels))) - set(pairs))
+    doubled = [j for j in rest if nearest[j] <= reach[j]]
+    rest, free = [j for j in rest if nearest[j] > reach[j]], sorted(set(range(len(levels))) - set(pairs))
     if rest and free:
         part = distances[np.ix_(free, rest)]
         allowed = (part <= _SAME_LEVEL * radius) & (part <= 10 * nearest[rest])

@@ -17,7 +17,6 @@ from .sections import Section
 from .table import Row, Table, line_ranges
 
 # These become spaces, so that positions still tell the line.
-_WRAPPED_NUMBER = re.compile(r"(?:(?:np\.|numpy\.)(?:c?longdouble|float\d+|complex\d+|int\d+)|HFloat)\(([^()]*+)\)")
 _DECORATION = re.compile(
     r"(?:(?:np|numpy)\.)?array\((?=\[)|(?<=\])(?:,\s*+dtype=\w+)?\)|(?<![\].])['\"]|['\"](?=\s*+[\],])|(?m:^>)"
 )
@@ -46,7 +45,7 @@ def _plain(section: Section) -> tuple[str, Callable[[int], int]]:
     """The list without its decorations, and the line of each position. Mathematica continues a line after \\."""
     texts = [line.content for line in section.lines]
     texts = [text[:-1] if text.endswith("\\") else text + "\n" for text in texts]
-    text = _WRAPPED_NUMBER.sub(lambda found: found[1].ljust(len(found[0])), "".join(texts))
+    text = "".join(texts)
     if text.startswith("c("):
         text = " [" + "]".join(text[2:].rsplit(")", 1))
     ends = list(itertools.accumulate(map(len, texts)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..expressions.names import quoted
 from ..formats.files import complaint
 from .lines import Line
-from .numerals import NUMBER
+from .numerals import DECIMAL, NUMBER
 from .table import Row
 
 # Fixed-width Fortran fields may touch.
@@ -20,7 +20,8 @@ class Dialect(NamedTuple):
     delimiter: str | None  # None for spaces.
     allows_decimal_comma: bool
 
-    def split(self, text: str) -> list[str]:
+    def split(self, text: str, width: int = 0) -> list[str]:
+        """Empty cells at the end are dropped, unless they make the row as wide as its header."""
         if self.delimiter is None:
             if self.allows_decimal_comma and "," in text and "(" not in text:
                 return text.split()
@@ -32,7 +33,7 @@ class Dialect(NamedTuple):
         except csv.Error:
             cells = protected.split(delimiter)
         cells = [cell.replace("\1", delimiter).strip() for cell in cells]
-        while cells and not cells[-1]:
+        while cells and not cells[-1] and len(cells) != width:
             cells.pop()
         return cells
 
@@ -43,7 +44,10 @@ class Dialect(NamedTuple):
 
 def dialect_of(lines: Sequence[Line], titles: Sequence[Line], decimal: str | None) -> Dialect:
     bare = [re.sub(r'\([^()]*+\)|"[^"]*+"', "0", line.content) for line in lines]
-    for mark in ";|\t":
+    # The mark that the header and every row have equally often is the delimiter. Any other stands in a cell of text.
+    header = titles[-1].raw if titles and any(map(DECIMAL.search, bare)) else ""
+    shared = [mark for mark in ";|\t," if mark in header and all(x.count(mark) == header.count(mark) for x in bare)]
+    for mark in "".join(shared[:1]).strip(",") if shared else ";|\t":
         if any(mark in text for text in bare) and (mark != "\t" or all(mark in text for text in bare)):
             return Dialect(mark, decimal != "point")
     if not any("," in text for text in bare):

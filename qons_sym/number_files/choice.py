@@ -1,13 +1,16 @@
 """Which of a file's items is read."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from ..crosscheck.given import LeftOut
 from ..errors import ParseError
 from ..expressions.names import quoted
 from .table import Item, Rank, Stored, Table
-from .vocabulary import role_named
+from .vocabulary import names_values, role_named
 
 _MOST_LISTED = 12
+_BY_KEY = "say which key to read with --key"
 
 
 def _listed(items: Sequence[Item], with_sizes: bool = True) -> str:
@@ -15,14 +18,41 @@ def _listed(items: Sequence[Item], with_sizes: bool = True) -> str:
     return ", ".join(texts) + f" and {len(items) - _MOST_LISTED} more" * (len(items) > _MOST_LISTED)
 
 
-def _named(items: Sequence[Item], key: str) -> Item:
-    if not any(item.name for item in items):
+def _named(items: Sequence[Item], key: str) -> Item | None:
+    found = [item for item in items if item.name and item.name == key.removeprefix("/")]
+    found = found or [item for item in items if item.name and item.name.lower() == key.lower()]
+    found = found or [x for x in items if names_values(x.name) and x.name.lower().endswith(" " + key.lower())]
+    return found[0] if len(found) == 1 else None
+
+
+def _column_names(content: Table | Stored) -> list[str]:
+    if isinstance(content, Stored):
+        return list(content.array.dtype.names or ())
+    return next((names for names in content.headers if content.width - len(names) in (0, 1)), [])
+
+
+def _with_column(items: Sequence[Item], key: str) -> tuple[Item, Table | Stored]:
+    """The one table that has a column of this name."""
+    found, columns = [], list[str]()
+    for item in [item for item in items if item.rank is not Rank.SETTING][:_MOST_LISTED]:
+        try:
+            content = item.load()
+        except ParseError:
+            if len(items) == 1:
+                raise
+            continue
+        columns += (names := _column_names(content))
+        fitting = [name for name in names if name == key] or [name for name in names if name.lower() == key.lower()]
+        if len(fitting) == 1 and key:
+            found.append((item, replace(content, asked_column=fitting[0])))
+    if len(found) == 1:
+        return found[0]
+    if not any(item.name for item in items) and not columns:
         raise ParseError("The file holds one array, which has no name; leave out --key.")
-    found = [item for item in items if item.name == key.removeprefix("/")]
-    found = found or [item for item in items if item.name.lower() == key.lower()]
-    if len(found) != 1:
-        raise ParseError(f"The file has nothing named {quoted(key)}; --key takes {_listed(items)}.")
-    return found[0]
+    headed = ", ".join(map(quoted, [name for name in columns if name][:_MOST_LISTED]))
+    choices = [_listed([item for item in items if item.name]), headed and f"the columns {headed}"]
+    what = "several columns" if found else "nothing"
+    raise ParseError(f"The file has {what} named {quoted(key)}; --key takes {', or '.join(filter(None, choices))}.")
 
 
 def _plainest(items: Sequence[Item], remedy: str) -> Item:
@@ -41,11 +71,22 @@ def _plainest(items: Sequence[Item], remedy: str) -> Item:
     return candidates[0]
 
 
-def chosen(items: Sequence[Item], key: str | None, remedy: str = "say which key to read with --key") -> Table | Stored:
+def _with_remedy(left_out: LeftOut, item: Item, remedy: str) -> LeftOut:
+    if remedy == _BY_KEY:
+        other = f"--key {quoted(left_out.key)} grades it, and " if left_out.key else ""
+        remedy = f"{other}--key {quoted(item.name)} grades only what was read"
+    return left_out._replace(remedy=remedy)
+
+
+def chosen(items: Sequence[Item], key: str | None, remedy: str = _BY_KEY) -> Table | Stored:
+    """With a key, the rest of the file is left out as asked."""
     if not items:
         raise ParseError("The file holds no numbers.")
     item = _plainest(items, remedy) if key is None else _named(items, key)
-    content, others = item.load(), [other for other in items if other is not item]
-    if others and isinstance(content, Table):
-        return content.remarking(f"Not read: {_listed(others, with_sizes=False)}.")
-    return content
+    item, content = (item, item.load()) if item else _with_column(items, key or "")
+    if isinstance(content, Stored):
+        return content
+    left_out = [x if x.remedy else _with_remedy(x, item, remedy) for x in content.left_out if key is None or x.remedy]
+    content = replace(content, name=content.name or item.name, left_out=left_out)
+    others = [other for other in items if other is not item]
+    return content.remarking(f"Not read: {_listed(others, with_sizes=False)}.") if others else content

@@ -6,7 +6,7 @@ from fractions import Fraction
 from ..crosscheck.given import Digits, Number
 from ..errors import InputError
 from ..expressions.names import quoted
-from .numerals import digits_written, value_of
+from .numerals import bar_of, digits_written, value_of
 from .table import Row, Table
 
 
@@ -33,6 +33,13 @@ class Entries:
         if value.im:
             raise self.table.complaint(row, "the real and imaginary parts must each be real.")
         return value.re
+
+    def bar(self, row: Row, column: int) -> float:
+        """The error bar written with a number."""
+        try:
+            return float(bar_of(row.cells[column]) * self.table.scale)
+        except (InputError, OverflowError):
+            raise self.table.complaint(row, f"{quoted(row.cells[column])} has no finite error bar.") from None
 
     def double(self, row: Row, column: int) -> complex:
         text = row.cells[column]

@@ -47,7 +47,7 @@ def chosen_apart(format: Format, data: bytes, key: str | None) -> Stored:
     facts = json.loads(answer.readline())
     if "error" in facts:
         raise (LimitError if facts["is_limit"] else ParseError)(facts["error"])
-    return Stored(np.load(answer, allow_pickle=False), facts["origin"], facts["is_matrix"])
+    return Stored(np.load(answer, allow_pickle=False), facts["origin"], facts["is_matrix"], facts["column"])
 
 
 def _answer() -> None:
@@ -57,7 +57,7 @@ def _answer() -> None:
         with limits(**changed_limits), reading(f"the {format} file"):
             stored = chosen_here(format, sys.stdin.buffer.read(), key)
             np.save(array, stored.array, allow_pickle=False)
-        facts = {"origin": stored.origin, "is_matrix": stored.is_matrix}
+        facts = {"origin": stored.origin, "is_matrix": stored.is_matrix, "column": stored.asked_column}
     except QonsError as error:
         facts = {"error": str(error), "is_limit": isinstance(error, LimitError)}
     sys.stdout.buffer.writelines([json.dumps(facts).encode(), b"\n", array.getvalue()])

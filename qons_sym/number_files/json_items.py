@@ -2,19 +2,23 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
+from ..crosscheck.given import LeftOut
 from ..errors import ParseError
 from ..expressions.names import quoted
 from ..formats.files import complaint
+from .audit import unexplained
 from .numerals import NOT_FINITE, is_number
 from .table import Item, Rank, Row, Table, counted
-from .vocabulary import names_values, role_named
+from .vocabulary import names_something_else, names_values, per_what, role_named
 
 # Numbers stay text, so that no digit is lost.
 Json: TypeAlias = "str | bool | list[Json] | dict[str, Json] | None"
+Lists: TypeAlias = dict[str, list[Json]]
 
 
 def _cell(value: Json) -> str:
@@ -53,39 +57,86 @@ def _starts_with_a_number(value: Json) -> bool:
 
 def _rank(path: str) -> Rank:
     parts = path.split("/")
-    if parts == [""] or parts == ["rows"] or any(names_values(part) or role_named(part) == "re" for part in parts):
-        return Rank.MAIN
+    is_about = len(parts) > 1 and not names_values(parts[-1]) and names_something_else(parts[-1])
+    if parts in ([""], ["rows"]) or any(names_values(part) or role_named(part) == "re" for part in parts):
+        return Rank.ASIDE if is_about else Rank.PER_SITE if per_what(path) else Rank.MAIN
     return Rank.SETTING if parts[-1] in ("index", "columns", "radii") else Rank.UNEXPLAINED
 
 
-def _items(path: str, value: Json) -> Iterator[Item]:
-    value = _as_list(value)
-    if isinstance(value, list):
-        if _starts_with_a_number(value):
-            yield Item(path, counted(len(value), "item"), partial(_table, path, value), _rank(path))
+class _Part(NamedTuple):
+    """An item, with all that it would read."""
+
+    item: Item
+    content: Json
+
+
+def _history(fields: dict[str, Json]) -> Lists:
+    """Lists that go with each list of values beside them: the steps of a run, and NetKet's errors of a mean."""
+    lists = {key: inner for key, inner in fields.items() if isinstance(inner, list)}
+    steps = [key for key in lists if key == "iters" or role_named(key) == "step"]
+    errors = {"stderr": lists["Sigma"]} if "Sigma" in lists and "Mean" in fields else {}
+    return errors | ({"step": lists[steps[0]]} if len(steps) == 1 else {})
+
+
+def _listed(path: str, columns: Lists, history: Lists, rank: Rank) -> _Part:
+    first, *others = columns.values()
+    beside = {key: inner for key, inner in history.items() if len(inner) == len(first) and inner is not first}
+    size = counted(len(columns), "column") if others else counted(len(first), "item")
+    if others or (beside and all(isinstance(x, str | None) for x in first)):
+        return _Part(Item(path, size, partial(_columns, path, beside | columns), rank), list(columns.values()))
+    return _Part(Item(path, size, partial(_table, path, first), rank), first)
+
+
+def _parts(path: str, value: Json, history: Lists) -> Iterator[_Part]:
+    value, name = _as_list(value), path.rpartition("/")[2]
+    if isinstance(value, list) and _starts_with_a_number(value):
+        yield _listed(path, {"value": value}, history, _rank(path))
     elif isinstance(value, dict):
         fields = {key: _as_list(inner) for key, inner in value.items()}
+        history = _history(fields) or (history if name == "Mean" else {})
         columns = {
             key: inner
             for key, inner in fields.items()
             if role_named(key) in ("re", "im", "multiplicity") and isinstance(inner, list) and inner
         }
         if len(columns) > 1 and any(role_named(key) != "re" for key in columns):
-            name = "/".join(filter(None, [path, ",".join(columns)]))
-            yield Item(name, counted(len(columns), "column"), partial(_columns, name, columns))
+            yield _listed("/".join(filter(None, [path, ",".join(columns)])), columns, history, Rank.MAIN)
             fields = {key: inner for key, inner in fields.items() if key not in columns}
         elif {"re", "im"} <= set(map(role_named, fields)) and all(isinstance(x, str) for x in fields.values()):
-            yield Item(path, "1 value", partial(_table, path, [value]), Rank.MENTIONED)
+            yield _Part(Item(path, "1 value", partial(_table, path, [value]), Rank.MENTIONED), value)
             return
         for key, inner in fields.items():
-            yield from _items(f"{path}/{key}" if path else key, inner)
+            yield from _parts(f"{path}/{key}" if path else key, inner, history)
     elif isinstance(value, str) and is_number(value):
-        name = path.rpartition("/")[2]
-        if names_values(name) or role_named(name) == "im":
-            yield Item(path, "1 value", partial(_table, path, [value]), Rank.MENTIONED)
+        rank = Rank.MENTIONED if names_values(name) or role_named(name) == "im" else Rank.SETTING
+        rank = Rank.PER_SITE if rank is Rank.MENTIONED and per_what(name) else rank
+        yield _Part(Item(path, "1 value", partial(_table, path, [value]), rank), value)
 
 
-def _columns(path: str, columns: dict[str, list[Json]]) -> Table:
+def _unexplained(value: Json, key: str, name: str) -> Iterator[LeftOut]:
+    if isinstance(value, str):
+        yield from (x._replace(key=key) for x in unexplained(value, "The JSON", f"{name}:"))
+    elif isinstance(value, list) and not names_something_else(name, is_negative=True):
+        for inner in value:
+            yield from _unexplained(inner, key, name)
+    elif isinstance(value, dict):
+        for field, inner in value.items():
+            yield from _unexplained(inner, key, field)
+
+
+def _audited(chosen: _Part, parts: Sequence[_Part]) -> Table:
+    table, left_out = chosen.item.load(), list[LeftOut]()
+    assert isinstance(table, Table)
+    for item, content in (part for part in parts if part is not chosen):
+        *outer, name = item.name.split("/")
+        if not {"inputs", "parameters", "params", "config", "settings", "options"} & set(outer) or names_values(name):
+            # "Mean" is that of whatever stands above it.
+            name = " ".join([*outer[-1:], name]) if name in ("Mean", "value", "real,imag") else name
+            left_out += _unexplained(content, item.name, name)
+    return replace(table, left_out=left_out)
+
+
+def _columns(path: str, columns: Lists) -> Table:
     if len(set(map(len, columns.values()))) > 1:
         raise ParseError(f"The lists {quoted(path)} of the JSON differ in length.")
     return _table(path, [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
@@ -105,7 +156,8 @@ def json_items(text: str) -> list[Item] | None:
         content = json.loads(
             text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_without_repeats
         )
-        return list(_items("", content))
+        parts = list(_parts("", content, {}))
+        return [part.item._replace(load=partial(_audited, part, parts)) for part in parts]
     except json.JSONDecodeError as error:
         if re.match(r'[\s\[{]*+"', text):
             raise complaint(error.lineno, f"this is not valid JSON ({error.msg}).") from None

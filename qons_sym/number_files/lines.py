@@ -1,5 +1,6 @@
 """Text to lines, each recognised as a prompt, a label, a banner, numbers or something else."""
 
+import csv
 import re
 from collections.abc import Iterator
 from enum import Enum, auto
@@ -7,8 +8,8 @@ from typing import NamedTuple
 
 from ..expressions.names import quoted
 from ..formats.files import complaint, decoded
-from .numerals import DECIMAL, NOT_FINITE
-from .vocabulary import names_values, role_named
+from .numerals import DECIMAL, NOT_FINITE, PLUS_MINUS, is_number
+from .vocabulary import has_unit, names_values, role_named
 
 
 class Kind(Enum):
@@ -31,9 +32,17 @@ class Line(NamedTuple):
     raw: str
     label: str = ""
 
+    @property
+    def comment(self) -> str:
+        return "" if self.content == self.raw else self.raw.strip(" ")[len(uncommented(self.raw)) :]
+
 
 PAIR = re.compile(r"[^\W\d][\w\])]? *+[=:] *+[-+(\[]*+\.?[0-9]")  # A name with a value, anywhere in a line.
-COUNTER = re.compile(r"(?i)\b(?:sweep|iter(?:ation)?|it|step)[ =:#]{0,8}([0-9]{1,9})\b")
+# MPSKit counts as in "DMRG init:", "DMRG   1:" and "DMRG conv 2:".
+COUNTER = re.compile(
+    r"(?i)\b(?:(?:sweep|iter(?:ation)?|it|step)[ =:#]{0,8}|(?:i?dmrg2?|vumps) (?:conv|cancel)? {0,8}(?=\w++:))"
+    r"(?:([0-9]{1,9})\b|init:)"
+)
 ELISION = re.compile(r"(?<![^\s,\[{])(?:\.{2,3}|[…⋮⋱]|<<[0-9]+>>)(?![^\s,\]}])|^\s*+:\s++:\s*$")
 
 _COMMENT = re.compile(r"#|%|!|(?<![0-9\]])//|//(?![0-9A-Z])")  # Julia's 1//2 and Out[1]//InputForm are none.
@@ -60,19 +69,25 @@ _OCTAVE_NAME = re.compile(r"[#%] name: (\w+)\s*")
 _OPENING = re.compile(
     r"(?<![^\s=:])(?:(?:(?:np\.|numpy\.|mp\.)?(?:array|[mM]atrix|[vV]ector(?:\[\w+\])?|tensor|Array))\((?:\d+, ?){0,2}"
     r"|(?:Complex|Float|Int|BigFloat|Any|Real)F?\d*(?:\{\w+\})?(?=\[))?"
-    r"(?P<list>(?:c\(|[\[{][\s\[{]*+)(?=np\.|HFloat|I\b|sqrt|['\"]?(?:[-+(.0-9]|nan|inf|NaN|Inf)|$))"
+    r"(?P<list>(?:c\(|[\[{][\s\[{]*+)(?=np\.|I\b|sqrt|['\"]?(?:[-+(.0-9]|(?:nan|inf|NaN|Inf)j?\b)|$))"
 )
 _ROW_NUMBER = re.compile(r"(?P<label>[0-9]+[:)]) *+(?P<content>[-+.(0-9].*)")
 _INDEXED = re.compile(r"(?P<stem>[^\W\d_]++)_? *+[\[(#]? *+[0-9]++ *+[\])]?")
 _STARTS_NUMERIC = re.compile(r"\(?[+-]?\.?[0-9]|⋅|(?:NA|[nN]/[aA]|null|None|missing)$")  # Or a gap where one belongs.
 _TELLING_CHARACTERS = 1000  # A row of a large matrix shows what it is long before its end.
 _COLOUR = re.compile(r"\x1b\[[0-9;]*+[mK]")
+_WRAPPED_NUMBER = re.compile(
+    r"(?:(?:np|numpy)\.(?:c?longdouble|float\d+|complex\d+|int\d+)|HFloat|mpf)\('?([^()'\n]*+)'?\)"
+    r"|mpc\(real='([^'\n]*+)', imag='([^'\n]*+)'\)"
+)
+_ROW_START = re.compile(r" *+(?:[0-9]++[\s,;|]++)?[-+]?[0-9]*+\.[0-9]++(?:[eEdD][-+]?[0-9]++)?(?![.\w])")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # As East Asian keyboards type digits.
 
 
 def text_of(data: bytes, skip: int) -> str:
     """Skipped lines and Mathematica's comments are left blank, so that messages keep the file's line numbers."""
     text = _COLOUR.sub("", decoded(data)).translate(_FULL_WIDTH)
+    text = _WRAPPED_NUMBER.sub(lambda found: f"({found[2]},{found[3]})" if found[1] is None else found[1], text)
     text = "\n".join("" if k < skip else line for k, line in enumerate(text.split("\n")))
     return re.sub(r"(?s)\(\*.*?(\*\)|\Z)", lambda found: "\n" * found[0].count("\n") if found[1] else found[0], text)
 
@@ -88,7 +103,7 @@ def stem_of(label: str) -> str:
 
 
 def _numeric_words(text: str) -> list[tuple[str, bool]]:
-    bare = re.sub(r"(?<![A-Za-z])(im|[ijIJ])(?![A-Za-z])|(?<!\S)(?:[-+*()]|->)(?!\S)", "", text)
+    bare = re.sub(rf"(?<![A-Za-z])(im|[ijIJ])(?![A-Za-z])|(?<!\S)(?:[-+*()]|->|{PLUS_MINUS})(?!\S)", "", text)
     words = re.findall(r"[^\s,;|\"']+", bare)
     return [(word, bool(_STARTS_NUMERIC.match(word) or NOT_FINITE.fullmatch(word.lstrip("+-")))) for word in words]
 
@@ -110,7 +125,13 @@ def _is_data(text: str) -> bool:
         return False
     if all(numeric for _, numeric in words[:2]) or re.match(r"\W*+[0-9]*+\.[0-9]", words[0][0]):
         return not re.search(r"[0-9]:[0-9]{2}\b", text)  # A time of day starts a title, or a line of a log.
-    return bool(re.search(r"[,;\t|]", text) and re.search(r"[0-9][.,][0-9]{3}", text))
+    return bool(re.search(r"(?:^|[,;\t|])[ \"(]*+[-+]?[0-9]++[.,][0-9]{3}", text) and re.search(r"[,;\t|]", text))
+
+
+def starts_like_a_row(text: str) -> bool:
+    """With a decimal, perhaps after an index, whatever follows."""
+    start = _ROW_START.match(text)
+    return bool(start and not has_unit(text, start.end()))
 
 
 def _as_list(text: str) -> tuple[str, str] | None:
@@ -135,7 +156,7 @@ def _as_labelled(text: str) -> tuple[str, str] | None:
     if cut < 0 and (words := re.match(r"(?:[^\W\d]++ ++)++(?=[-+(]*+[0-9]*+\.[0-9])", text)) and names_values(words[0]):
         label, rest = words[0].strip(), text[words.end() :]
     is_a_log = PAIR.search(label) and len(_numeric_words(rest)) == 1
-    is_label = re.search(r"[^\W\d]", label) and label.count("(") == label.count(")")
+    is_label = re.search(r"[^\W\d]", label) and label.count("(") == label.count(")") and not starts_like_a_row(label)
     return (label, rest) if is_label and _is_all_numbers(rest) and not is_a_log else None
 
 
@@ -164,10 +185,43 @@ def _recognised(raw: str) -> tuple[Kind, str, str] | None:
     return Kind.NUMBERS if _is_data(text) else Kind.TEXT, text, ""
 
 
+class _Header(NamedTuple):
+    """Of a delimited table. Below it, the count of cells tells a row, whatever its cells of text hold."""
+
+    delimiter: str
+    width: int
+
+    def cells(self, text: str) -> list[str]:
+        try:
+            return [cell.strip() for cell in next(csv.reader([text], delimiter=self.delimiter), [])]
+        except csv.Error:
+            return []
+
+    def heads(self, text: str) -> bool:
+        cells = self.cells(text)
+        return len(cells) == self.width and any(map(is_number, cells)) and not _COMMENT.match(text.lstrip())
+
+
+def _as_header(raw: str) -> _Header | None:
+    for delimiter in (mark for mark in ";\t," if mark in raw and not DECIMAL.search(raw)):
+        names = _Header(delimiter, 0).cells(raw)
+        if len(names) > 1 and "re" in map(role_named, names) and not any(map(is_number, names)):
+            return _Header(delimiter, len(names))
+    return None
+
+
 def lines_of(text: str) -> Iterator[Line]:
+    header = None
     for number, raw in enumerate(text.split("\n"), 1):
         if failed := _FAILED_VALUE.search(raw):
             raise complaint(number, f"{quoted(failed[0].strip())} marks a value that could not be computed or printed.")
-        if recognised := _recognised(raw):
-            kind, content, label = recognised
-            yield Line(number, kind, content, raw, label)
+        if not (recognised := _recognised(raw)):
+            continue
+        kind, content, label = recognised
+        if header and (kind is not Kind.NUMBERS or label or content != raw.strip(" ")):
+            is_plain_row = kind is Kind.NUMBERS and not label and header.heads(content)
+            if not is_plain_row and header.heads(raw):
+                kind, content, label = Kind.NUMBERS, raw, ""
+        if kind not in (Kind.NUMBERS, Kind.COMMENT):
+            header = _as_header(raw) if kind is Kind.TEXT else None
+        yield Line(number, kind, content, raw, label)

@@ -2,97 +2,156 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..caching import cached_property
 from ..expressions.names import quoted
 from ..formats.files import complaint
-from .lines import COUNTER, Line, stem_of, uncommented
+from .lines import COUNTER, Kind, Line, stem_of, uncommented
 from .numerals import NOT_FINITE, NUMBER, is_number
-from .table import Item, Rank, Row, Table, counted, line_ranges
-from .vocabulary import names_values
+from .runs import distance_from_run, is_one_run
+from .table import Rank, Row, Table, counted, line_ranges
+from .vocabulary import names_values, per_what, role_named
 
-_NAME = r"(?<![\w\[(])(?P<name>[^\W\d]\w*+(?:[\[(] *+\w++ *+[\])]| [0-9]++(?= *+[=:]))?)"
+_NAME = (
+    r"(?<![\w\[(])(?P<name>[^\W\d]\w*+(?:[\[(] *+\w++ *+[\])]| [0-9]++(?= *+[=:]))?"
+    r"(?: ?/ ?[NL]\b| (?i:per (?:site|spin|bond)))?)"
+)
 _END = r"(?=[\s;)]|[,.](?![0-9])|$)"
 _VALUE = rf"(?P<value>(?:{NUMBER.pattern}){_END}|[^\s=:]*+(?! *+[=:]))"
 _PAIR = re.compile(rf"(?:{_NAME} *+(?::=|[=:])|(?P<phrase>\b[Ee]nergy)\b[^=:]{{0,40}}? is\b) *+{_VALUE}")
 # A second number, or a factor, after the value.
 _MORE = re.compile(r"[\s,;|]++[-+(]?(?:[0-9]*+\.[0-9]|[0-9]++\s*+(?:[,;|^]|$))|\s*+[-+*×] *+[0-9.(\[]")
-_STATE = re.compile(r"(?i)\b(?:state|level|root)[ =:#]{0,8}([0-9]{1,9})\b")
-_QUALIFIER = re.compile(r"(?i)\b(?:delta|initial|trial|(?:sum|number|error|variance|change) (?:of|in)) $")
+_STATE = re.compile(r"(?i)\b(?:state|level|root)[ =:#]{0,8}([0-9]{1,9})\b(?!\.[0-9])")
+_QUALIFIER = re.compile(
+    r"(?i)\b(?:(delta|initial|trial|(?:sum|number|error|variance|change) (?:of|in))"
+    r"|(exact|reference|expected)(?: [a-z-]+){0,2}) $"
+)
+_MOST_RUNS = 100  # That a summary is compared with, so that a long log takes linear time.
 
 
-class _Mention(NamedTuple):
+class Mention(NamedTuple):
     line: int
+    span: tuple[int, int]  # Of the value, in the line's `log_text`.
     value: str
-    level: str  # What tells this level from others of the same name.
+    label: str
+    state: str  # With the label, this tells a level from others of the same name.
     step: int | None
+    count_leads: bool
     has_more: bool
 
 
-def _mentions(lines: Iterable[Line]) -> dict[str, list[_Mention]]:
-    found: dict[str, list[_Mention]] = defaultdict(list)
-    step, stepped = None, set[tuple[str, str]]()
+def log_text(line: Line) -> str:
+    """Without its comment, and with the = that Fortran's print leaves out."""
+    text = uncommented(line.raw)
+    return f"{line.label} = {line.content}" if line.kind is Kind.LABELLED and not re.search("[=:]", text) else text
+
+
+def _name(label: str, before: str) -> str:
+    qualifier = _QUALIFIER.search(before)
+    name = f"{qualifier[1] or qualifier[2]} {stem_of(label)}" if qualifier else stem_of(label)
+    return name.lower() if len(name) > 2 and names_values(name) and "/" not in name else name
+
+
+def _mentions(lines: Iterable[Line]) -> dict[str, list[Mention]]:
+    found: dict[str, list[Mention]] = defaultdict(list)
+    step, state, stepped = None, "", set[tuple[str, str, str]]()
     for line in lines:
-        text = uncommented(line.raw)
+        text = log_text(line)
         if counter := COUNTER.search(text):
-            step, stepped = int(counter[1]), set()
-        state = _STATE.search(text)
+            step, stepped = int(counter[1] or 0), set()
+        own_state = _STATE.search(text)
+        state = own_state[1] if own_state else state
         for pair in _PAIR.finditer(text):
             label = pair["name"] or pair["phrase"]
-            qualifier = _QUALIFIER.search(text[max(pair.start() - 20, 0) : pair.start()])
-            name = (qualifier[0] if qualifier else "") + stem_of(label)
-            name = name.lower() if len(name) > 2 and names_values(name) else name
-            level = label.lower() + (state[1] if state else "")
+            name = _name(label, text[max(pair.start() - 40, 0) : pair.start()])
+            label = name if role_named(name) == "step" else label.lower()  # "Sweep 2: -1.5"
             # A counter holds for the next value of each name, which may be on a later line.
-            own_step = None if (name, level) in stepped else step
-            stepped.add((name, level))
+            own_step = None if (name, label, state) in stepped else step
+            stepped.add((name, label, state))
+            leads = not counter or counter.start() < pair.start("value")
+            has_more = bool(_MORE.match(text, pair.end()))
             found[name].append(
-                _Mention(line.number, pair["value"], level, own_step, bool(_MORE.match(text, pair.end())))
+                Mention(line.number, pair.span("value"), pair["value"], label, state, own_step, leads, has_more)
             )
     return found
 
 
-def _final(mentions: Sequence[_Mention]) -> list[_Mention]:
-    """A step is superseded by the next step of its run, and a run of several steps by a closing summary."""
-    runs: list[list[_Mention]] = []
-    latest: dict[str, list[_Mention]] = {}
+def _values(run: Sequence[Mention]) -> list[str]:
+    return [mention.value for mention in run]
+
+
+def _is_run(counted_up: Sequence[Mention]) -> bool:
+    steps = [mention.step or 0 for mention in counted_up]
+    return len(steps) > 1 and is_one_run(steps, _values(counted_up), counted_up[0].count_leads)
+
+
+def _final(mentions: Sequence[Mention]) -> list[Mention]:
+    """A step is superseded by the next step of its run, and a run by a later summary that it could have led to."""
+    groups: list[list[Mention]] = []
+    latest: dict[tuple[str, str], list[Mention]] = {}
     for mention in mentions:
-        run = latest.get(mention.level)
-        step = run[-1].step if run else None
-        if run and step is not None and (len(run) > 1 if mention.step is None else mention.step >= step):
-            run.append(mention)
+        group = latest.get((mention.label, mention.state))
+        if group and (step := group[-1].step) is not None and mention.step is not None and mention.step >= step:
+            group.append(mention)
         else:
-            runs.append([mention])
-            latest[mention.level] = runs[-1]
-    return sorted((run[-1] for run in runs), key=lambda mention: mention.line)
+            groups.append([mention])
+            latest[mention.label, mention.state] = groups[-1]
+    runs: list[list[Mention]] = []
+    final: set[Mention] = set()
+    for group in groups:
+        if _is_run(group):
+            runs.append(group)
+            final.add(group[-1])
+            continue
+        final.update(group)
+        if group[0].step is None:
+            earlier = (run for run in runs[-_MOST_RUNS:] if run[-1] in final and run[-1].label == group[0].label)
+            distances = {run[-1]: distance_from_run(group[0].value, _values(run[-3:])) for run in earlier}
+            near = [(distance, last) for last, distance in distances.items() if distance is not None]
+            final.difference_update([min(near, key=lambda pair: pair[0])[1]] if near else [])
+    return [mention for mention in mentions if mention in final]
 
 
-def _table(name: str, mentions: Sequence[_Mention]) -> Table:
-    final = _final(mentions)
-    for mention in final:
-        if mention.has_more:
-            raise complaint(mention.line, f"more follows {quoted(mention.value)}; write the value as one number.")
-    rows = [Row(mention.line, [mention.value]) for mention in final]
-    table = Table(rows, f"{quoted(name)} on {line_ranges([row.line for row in rows])}", shape="list")
-    if earlier := len(mentions) - len(final):
-        return table.remarking(
-            f"Only the last step of a run counts, which leaves out {counted(earlier, 'earlier value')}."
-        )
-    return table
+class Quantity:
+    """All that a log says under one name."""
+
+    def __init__(self, name: str, mentions: Sequence[Mention]) -> None:
+        self.name, self.mentions = name, mentions
+
+    @cached_property
+    def final(self) -> list[Mention]:
+        return _final(self.mentions)
+
+    @property
+    def rank(self) -> Rank:
+        are_numbered = all(stem_of(mention.label) != mention.label for mention in self.mentions)
+        is_last_step = role_named(self.name) == "step" and all("." in value for value in _values(self.mentions))
+        if not (names_values(self.name) or is_last_step) or self.name == "level":
+            return Rank.NUMBERED if are_numbered else Rank.SETTING
+        if is_last_step or per_what(self.name):
+            return Rank.NUMBERED if is_last_step else Rank.PER_SITE
+        if len(self.final) < len(self.mentions):
+            return Rank.LAST_STEP
+        return Rank.LISTED if are_numbered and len(self.mentions) > 1 else Rank.MENTIONED
+
+    def table(self) -> Table:
+        for mention in self.final:
+            if mention.has_more:
+                raise complaint(mention.line, f"more follows {quoted(mention.value)}; write the value as one number.")
+        rows = [Row(mention.line, [mention.value]) for mention in self.final]
+        table = Table(rows, f"{quoted(self.name)} on {line_ranges([row.line for row in rows])}", shape="list")
+        if earlier := len(self.mentions) - len(rows):
+            return table.remarking(
+                f"Only the last step of a run counts, which leaves out {counted(earlier, 'earlier value')}."
+            )
+        return table
 
 
-def _rank(name: str, mentions: Sequence[_Mention]) -> Rank:
-    are_numbered = all(stem_of(mention.level) != mention.level for mention in mentions)
-    if not names_values(name) or name == "level":
-        return Rank.NUMBERED if are_numbered else Rank.SETTING
-    if len(_final(mentions)) < len(mentions):
-        return Rank.LAST_STEP
-    return Rank.LISTED if are_numbered and len(mentions) > 1 else Rank.MENTIONED
-
-
-def log_items(lines: Iterable[Line]) -> Iterator[Item]:
-    for name, mentions in _mentions(lines).items():
-        if any(is_number(mention.value) or NOT_FINITE.search(mention.value) for mention in mentions):
-            yield Item(name, counted(len(mentions), "value"), partial(_table, name, mentions), _rank(name, mentions))
+def quantities(lines: Iterable[Line]) -> list[Quantity]:
+    return [
+        Quantity(name, mentions)
+        for name, mentions in _mentions(lines).items()
+        if any(is_number(value) or NOT_FINITE.search(value) for value in _values(mentions))
+    ]

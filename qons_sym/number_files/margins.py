@@ -4,10 +4,8 @@ import itertools
 import re
 from dataclasses import replace
 
-from ..expressions.names import quoted
 from .entries import Entries
 from .table import Row, Table, counted
-from .vocabulary import role_named
 
 
 def without_first_column(table: Table) -> Table:
@@ -64,15 +62,6 @@ def refuse_leading_count(table: Table) -> None:
     if is_whole and are_decimals and len(rest).bit_count() == 1 and table.shape is None and table.place == "Line":
         cause = f"{first.cells[0][:20]} may be a header or a level; give --skip {first.line} or --columns re."
         raise table.complaint(first, cause)
-
-
-def refuse_empty_value(table: Table) -> None:
-    """Empty cells at the end of a row are dropped, which can leave its index to pass for a value or a header."""
-    names, first = table.headers[0] if table.headers else [], table.rows[0]
-    roles = [role_named(name) for name in names[: len(first.cells) + 1]]
-    is_counted = all(row.cells[:1] == [str(k)] for k, row in enumerate(table.rows, int(first.cells == ["1"])))
-    if roles == ["index", "re"] and first.cells in (["0"], ["1"]) and is_counted:
-        raise table.complaint(first, f"the cell under {quoted(names[1])} is empty.")
 
 
 def require_rectangle(table: Table) -> None:

@@ -1,16 +1,17 @@
 """Whether a table is a list, a matrix or columns with roles, and how else it might be read."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..crosscheck.given import Alternative, Reading
 from ..errors import ParseError
+from ..expressions.names import quoted
 from .entries import Entries
 from .foreign import shape_text
 from .margins import (
-    refuse_empty_value,
     refuse_leading_count,
     require_rectangle,
     without_empty_columns,
@@ -73,6 +74,8 @@ def _unasked(table: Table) -> Reading:
         reading, taken = as_matrix(table), "matrix"
     elif _is_matrix_shape(height, width - 1) and counts_rows(table):
         return as_matrix(without_first_column(table).remarking("The first column counts the rows."))
+    elif height == width > 2 and not counts_rows(table):  # The block of one sector.
+        reading, taken = as_matrix(table), "matrix"
     elif height == 1:
         reading, taken = as_list(table), "all"
     else:
@@ -82,14 +85,14 @@ def _unasked(table: Table) -> Reading:
 
 
 def _from_table(table: Table, columns: str | None) -> Reading:
+    if table.asked_column and columns:
+        raise ParseError(f"--key names the column {quoted(table.asked_column)}; give that or --columns, not both.")
     if table.shape == "list":
         if columns in (None, "all"):
             return as_list(table)
         cells = [Row(line, [cell]) for line, cells in table.rows for cell in cells]
-        table = Table(cells, table.origin, (), table.remarks, "nested", table.scale, table.place)
+        table = replace(table, rows=cells, headers=(), shape="nested")
     table = without_empty_columns(table)
-    if columns is None:
-        refuse_empty_value(table)
     table = without_numbered_header(table, keeps_index=columns not in (None, *LAYOUTS))
     if columns is None:
         refuse_leading_count(table)
@@ -122,7 +125,8 @@ def _from_array(stored: Stored, columns: str | None) -> Reading:
     if array.size > _MOST_CELLS:
         raise ParseError(f"Cannot read {origin}: a table of {shape_text(array.shape)} is neither levels nor a matrix.")
     rows = [Row(k, [str(cell) for cell in row]) for k, row in enumerate(array, 1)]
-    return _from_table(Table(rows, origin, [list(names)] if names else (), shape="nested", place="Row"), columns)
+    table = Table(rows, origin, [list(names)] if names else (), shape="nested", place="Row")
+    return _from_table(replace(table, asked_column=stored.asked_column), columns)
 
 
 def interpreted(content: Table | Stored, columns: str | None) -> Reading:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from ..crosscheck.given import Digits, Number, rational_value
-from ..errors import ParseError
+from ..errors import InputError, ParseError
 from ..expressions.building import decimal_fraction
 from ..expressions.names import quoted
 from ..expressions.nodes import is_scalar
@@ -21,7 +21,12 @@ _FORTRAN_HUGE = r"[0-9]*+\.[0-9]++[+-][0-9]{3}(?![0-9.*ijIJ])"
 _REAL = rf"[+-]?(?:{_FORTRAN_HUGE}|{_UNSIGNED})"
 
 _PAIR = rf"\( *+(?P<first>{_REAL}) *+[,;] *+(?P<second>{_REAL}) *+\)"
-_SUM = rf"(?P<alone>[+-]?{_IMAGINARY})|(?P<re>{_REAL})(?: *+(?P<im>(?:\+ *+-|[+-]) *+{_IMAGINARY}))?"
+PLUS_MINUS = r"±|\+/?-|\\pm"
+_CONCISE = rf"(?P<figures>[+-]?[0-9]*+\.[0-9]++)\((?P<last>[0-9]{{1,9}})\)(?P<power>{_POWER}[+-]?[0-9]++)?"  # 1.23(4)
+_SUM = (
+    rf"(?P<alone>[+-]?{_IMAGINARY})|{_CONCISE}|(?P<re>{_REAL})(?: *+(?P<im>(?:\+ *+-|[+-]) *+{_IMAGINARY}))?"
+    rf"(?: *+(?:{PLUS_MINUS}) *+(?P<bar>{_UNSIGNED}))?"
+)
 # Python brackets complex numbers. A bracketed real may be a spreadsheet's negative, so it is no number.
 NUMBER = re.compile(rf"{_PAIR}|(?P<open>\((?=[^()ijIJ]*+[ijIJ]))?(?:{_SUM})(?(open)\))")
 NOT_FINITE = re.compile(r"(?i)(?<![a-z])(nan|inf|infinity|indeterminate)(?![a-z])|\*{4}")
@@ -64,8 +69,28 @@ def is_number(text: str) -> bool:
     return bool(NUMBER.fullmatch(text) or text == _STRUCTURAL_ZERO or _FORMULA.fullmatch(text))
 
 
+def _without_bar(text: str) -> tuple[str, str]:
+    """A number and its error bar, each as plain text."""
+    match = NUMBER.fullmatch(text) if re.search(rf"{PLUS_MINUS}|[0-9]\(", text) else None
+    if match and match["last"]:
+        places, power = len(match["figures"].partition(".")[2]), match["power"] or ""
+        last = match["last"].zfill(places + 1)
+        return match["figures"] + power, f"{last[:-places]}.{last[-places:]}{power}"
+    if match and match["bar"]:
+        return (match["re"] + (match["im"] or "")), match["bar"]
+    return text, "0"
+
+
+def bar_of(text: str) -> Fraction:
+    """
+    >>> [str(bar_of(x)) for x in ("-1.23(4)", "1.2(15)e3", "1.5 +/- 0.25", "1.5")]
+    ['1/25', '1500', '1/4', '0']
+    """
+    return _signed(_without_bar(text.strip())[1])
+
+
 def value_of(text: str) -> Number:
-    text = text.strip()
+    text = _without_bar(text.strip())[0]
     if match := NUMBER.fullmatch(text):
         real, written = match["first"] or match["re"], match["alone"] or match["im"]
         imaginary = match["second"] if written is None else re.sub(rf"\*?{_UNIT}\*?", "", written.replace(" ", ""))
@@ -77,10 +102,18 @@ def value_of(text: str) -> Number:
     raise ParseError(f"{quoted(text)} is not a {'finite ' if NOT_FINITE.search(text) else ''}number.")
 
 
+def float_of(text: str) -> complex | None:
+    """None for what is no number, or too large for a double."""
+    try:
+        return complex(value_of(text))
+    except (InputError, OverflowError):
+        return None
+
+
 def digits_written(cells: Iterable[str]) -> Digits | None:
     """Of cells that have been read as numbers. Fractions are exact, and so have none."""
     found = []
-    for cell in cells:
+    for cell, _ in map(_without_bar, cells):
         if "/" in cell:
             return None
         for whole, point, exponent in _WRITTEN.findall(cell):

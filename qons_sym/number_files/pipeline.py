@@ -8,6 +8,7 @@
    and `unwrapping`).
 4. `meaning` (with `margins` and `roles`) decides what the rows and columns are.
 5. `values` (with `entries` and `numerals`) reads the cells as exact numbers, and writes the account.
+6. `audit` looks through all that was not read for numbers that could be energies, and the reading carries them along.
 
 A stage that leaves something out adds a remark to the account, and one that cannot decide raises a ParseError.
 """
@@ -82,7 +83,7 @@ def read_numbers(
 ) -> Any:
     """A file's eigenvalues, or its matrix, for `Chain.crosscheck`, whose report then says how the file was read.
 
-    Decimals are read exactly. `key` chooses among several arrays, sheets or quantities. `columns` settles an ambiguous
+    Decimals are read exactly. `key` chooses among several arrays, sheets, columns or quantities. `columns` settles a
     table: "all", "matrix", "diagonal", or roles such as "index,re,im". `decimal` is "point" or "comma". `skip` leaves
     out that many lines at the top.
 

@@ -1,5 +1,6 @@
 """What each column of a table holds: by the user's word, by the header, or by the look of the numbers."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from fractions import Fraction
@@ -11,9 +12,9 @@ from ..expressions.names import quoted
 from .entries import Entries
 from .numerals import NOT_FINITE, is_number
 from .table import Table
-from .vocabulary import Role, role_named, words_of
+from .vocabulary import Role, names_something_else, per_what, role_named, words_of
 
-ROLES: tuple[Role, ...] = ("index", "re", "im", "multiplicity", "skip", "row", "column", "step")
+ROLES: tuple[Role, ...] = ("index", "re", "im", "bar", "multiplicity", "skip", "row", "column", "step")
 LAYOUTS = ("all", "matrix", "diagonal")
 _ABOUT_A_LEVEL = re.compile(r"exact|jordan|Jordan blocks|(re|im) .+", re.IGNORECASE)
 
@@ -29,7 +30,7 @@ def _is_whole(value: Number) -> bool:
 
 
 def _are_sound(roles: Sequence[Role]) -> bool:
-    are_single = all(roles.count(role) <= 1 for role in ("re", "im", "multiplicity", "row", "column", "step"))
+    are_single = all(roles.count(role) <= 1 for role in ("re", "im", "bar", "multiplicity", "row", "column", "step"))
     is_matrix = "row" in roles or "column" in roles
     is_sound_matrix = "row" in roles and "column" in roles and "multiplicity" not in roles and "step" not in roles
     return "re" in roles and are_single and "unknown" not in roles and is_matrix == is_sound_matrix
@@ -44,9 +45,13 @@ def asked_columns(columns: str) -> Columns:
 
 
 def counts_rows(table: Table) -> bool:
-    """The first column counts up from 0 or 1. Written with decimal points, it takes three rows to be sure."""
+    """The first column counts up from 0 or 1, perhaps anew in each block. With decimal points it takes three rows."""
     cells = table.column(0)
-    if not all(map(is_number, cells)) or (len(cells) <= 2 and not all(map(str.isdigit, cells))):
+    if all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
+        start, *rest = numbers = list(map(int, cells))
+        are_counted = all(b in (a + 1, start) for a, b in itertools.pairwise(numbers))
+        return start in (0, 1) and are_counted and (not rest or max(rest) > start)
+    if not all(map(is_number, cells)) or len(cells) <= 2:
         return False
     entries = Entries(table)
     first = entries.exact(table.rows[0], 0).re
@@ -75,32 +80,62 @@ def _confirmed(role: Role, name: str, table: Table, k: int) -> Role:
     return "index" if all(map(_is_whole, labels)) and not (may_be_imaginary and k and has_repeats) else "unknown"
 
 
-def _claimed(names: Sequence[str]) -> list[Role]:
+def is_about_a_level(name: str, names: Sequence[str]) -> bool:
     """Beside a certified number as we write it, these columns only describe the level."""
-    has_disc = {"re", "im", "radius"} <= set(map(str.lower, names))
-    return ["skip" if has_disc and _ABOUT_A_LEVEL.fullmatch(name) else role_named(name) for name in names]
+    return bool(_ABOUT_A_LEVEL.fullmatch(name)) and {"re", "im", "radius"} <= set(map(str.lower, names))
+
+
+def _beside_values(roles: Sequence[Role], names: Sequence[str], table: Table) -> list[Role]:
+    """Once the values have a column, others may go: by their name, as labels in front, or as the same per site."""
+    whole = [k for k, role in enumerate(roles) if role == "re" and not per_what(names[k])]
+    if not whole and roles.count("re") != 1:
+        return list(roles)
+    first = whole[0] if whole else roles.index("re")
+
+    def is_aside(k: int) -> bool:
+        if roles[k] == "re":
+            return bool(whole and per_what(names[k]))
+        is_label = k < first and all(map(str.isdigit, table.column(k)))
+        return roles[k] == "unknown" and (is_label or (len(names[k]) > 1 and names_something_else(names[k])))
+
+    return ["skip" if is_aside(k) else role for k, role in enumerate(roles)]
+
+
+def _with_asked_column(roles: Sequence[Role], names: Sequence[str], asked: str) -> list[Role]:
+    """An imaginary part or an error bar belongs to the asked column only if there is no other column of values."""
+    is_alone = all(role != "re" or name == asked for role, name in zip(roles, names, strict=True))
+    others: dict[Role, Role] = {"re": "skip", "unknown": "skip", "row": "skip", "column": "skip"}
+    others |= {} if is_alone else {"im": "unknown", "bar": "skip"}
+    return ["re" if name == asked else others.get(role, role) for role, name in zip(roles, names, strict=True)]
 
 
 def named_columns(table: Table, must_be_clear: bool) -> Columns | None:
     is_shuffled = set(table.column(0)) == set(map(str, range(len(table.rows))))  # As in a sorted frame.
-    has_index = table.width > 1 and (is_shuffled or counts_rows(table))
+    has_index, asked = table.width > 1 and (is_shuffled or counts_rows(table)), table.asked_column
     for header in table.headers:
         names = [""] * (len(header) == table.width - 1 and has_index) + header
         is_title = any(re.fullmatch(r"[-+\[(]?[0-9][0-9.,:]*[\])]?", name) for name in names)
-        if len(names) != table.width or is_title or not any(map(words_of, names)):
+        if len(names) != table.width or (asked not in names if asked else is_title or not any(map(words_of, names))):
             continue
-        claimed = _claimed(names)
+        claimed: list[Role] = ["skip" if is_about_a_level(x, names) else role_named(x) for x in names]
         roles = [_confirmed(role, name, table, k) for k, (role, name) in enumerate(zip(claimed, names, strict=True))]
         vague = [k for k, role in enumerate(claimed) if role in ("unknown", "row", "column", "step")]
-        if len(vague) == table.width and "step" not in claimed[:-1]:
+        is_all_vague = len(vague) == table.width or len(vague) == len(header) > 1
+        if asked:
+            roles = _with_asked_column(roles, names, asked)
+        elif is_all_vague and "step" not in claimed[:-1]:
             continue
-        if "re" not in roles and (len(vague) == 1 or claimed.count("unknown") == 1):
+        elif "re" in roles:
+            roles = _beside_values(roles, names, table)
+        elif len(vague) == 1 or claimed.count("unknown") == 1:
             roles[claimed.index("unknown") if "unknown" in claimed else vague[0]] = "re"
         if _are_sound(roles):
-            return Columns(roles, "By the header", names)
-        if must_be_clear and header is table.headers[0] and table.width > 1:
-            cause = f"cannot tell what the columns {quoted(' '.join(header))} are; name them with --columns."
-            raise table.complaint(table.rows[0], cause)
+            return Columns(roles, "As asked" if asked else "By the header", names)
+        if not asked and must_be_clear and header is table.headers[0] and table.width > 1:
+            cause = f"cannot tell what the columns {quoted(' '.join(header))} are; name them with --columns"
+            raise table.complaint(table.rows[0], cause + ", or the one to read with --key.")
+    if asked:
+        raise table.complaint(table.rows[0], f"cannot tell what belongs to {quoted(asked)}; use --columns.")
     return None
 
 

@@ -7,11 +7,12 @@ from dataclasses import replace
 from ..expressions.names import quoted
 from ..formats.files import complaint
 from .cells import Dialect, dialect_of, with_decimal_points
-from .lines import ELISION, Kind, Line, uncommented
+from .lines import COUNTER, ELISION, Kind, Line
 from .numerals import is_number, value_of
 from .sections import MOST_HEADERS, Section
 from .table import Row, Table, line_ranges
 from .unwrapping import joined_blocks, joined_frame, r_vector, wrapped_list
+from .vocabulary import role_named
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 NOT_PRINTED = "stands for numbers that were not printed; save the array to a file, or print all of it."
@@ -74,8 +75,12 @@ def table_of(section: Section, decimal: str | None) -> Table:
     earlier = _first_rows(section.titles, data[0], dialect) if lines[0] is data[0] else []
     titles = section.titles[: len(section.titles) - len(earlier)]
     lines, data = earlier + lines, earlier + data
-    rows = [Row(line.number, dialect.split(line.content)) for line in data]
     names = [dialect.names(title) for title in reversed(titles[-MOST_HEADERS:]) if _may_name_columns(title)]
+    width = len(names[0]) if names and "re" in map(role_named, names[0]) else 0
+    rows = [Row(line.number, dialect.split(line.content, width)) for line in data]
+    if all(counters := [COUNTER.fullmatch(line.label) for line in data]):  # "sweep 1: -1.5 0.01"
+        rows = [Row(line, [step[1], *cells]) for step, (line, cells) in zip(filter(None, counters), rows, strict=True)]
+        names = [["step", *["value"] * (len(rows[0].cells) - 1)]]
     if names and names[0][-2:] == ["multiplicity", "magnetisation"]:  # Our own table, whose last cell is a list.
         rows = [Row(row.line, row.cells[: len(names[0])]) for row in rows]
     origin = line_ranges(range(data[0].number, data[-1].number + 1))
@@ -86,6 +91,6 @@ def table_of(section: Section, decimal: str | None) -> Table:
         table = replace(table, rows=with_points).remarking("A comma is the decimal mark.")
     if labels := [line.label for line in data if line.label and not line.label.startswith("[")]:
         table = table.remarking(f"A label such as {quoted(labels[0])} is no number.")
-    if any(re.search("[0-9]", line.raw.strip(" ")[len(uncommented(line.raw)) :]) for line in data):
+    if any(re.search("[0-9]", line.comment) for line in data):
         table = table.remarking("Comments at the ends of lines are left out.")
     return _unwrapped(_scaled(table, lines), [line for line in lines if line.kind is not Kind.SCALE], section)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from .lines import COUNTER, PAIR, Kind, Line, stem_of, uncommented
+from .lines import COUNTER, PAIR, Kind, Line, starts_like_a_row, stem_of, uncommented
 from .numerals import DECIMAL, is_number
 from .table import Rank
-from .vocabulary import names_a_list, names_values
+from .vocabulary import names_a_list, names_a_sector, names_values, per_what
 
 MOST_HEADERS = 50  # A header is looked for no further up, so that a long log takes linear time.
 _BODY = (Kind.NUMBERS, Kind.SCALE, Kind.BLOCK)
@@ -33,7 +33,7 @@ class Section:
     @property
     def rank(self) -> Rank:
         if not self.name or names_values(self.name):
-            return Rank.MAIN
+            return Rank.PER_SITE if per_what(self.name) else Rank.MAIN
         if self.kind is Kind.LABELLED:
             return Rank.NUMBERED if len(self.lines) > 1 else Rank.ASIDE
         if self.kind is Kind.LIST and self.lines[0].label:  # As settings are echoed.
@@ -68,7 +68,7 @@ class Section:
 
 def _is_remark(text: str) -> bool:
     """A sentence, or a line of a log, that cannot be a row."""
-    if re.search(r"[,;\t|]\s*+[-+(]?\.?[0-9]", text):
+    if re.search(r"[,;\t|]\s*+[-+(]?\.?[0-9]", text) or starts_like_a_row(text):
         return False
     return bool(PAIR.search(text) or COUNTER.match(text)) or (
         bool(re.match(r"\W*+[^\W\d]", text)) and _is_sentence(text.split())
@@ -79,6 +79,13 @@ def _is_sentence(words: list[str]) -> bool:
     return len(words) >= 3 and (not is_number(words[-1]) or words[-1].endswith("."))
 
 
+def _heads_a_sector(line: Line) -> bool:
+    """The blocks of a table, one for each sector, are levels of one chain."""
+    has_one_value = line.kind is Kind.LABELLED and is_number(line.content)
+    is_heading = has_one_value or (line.kind in (Kind.TEXT, Kind.NAME) and not re.search(r"[0-9]\.[0-9]{2}", line.raw))
+    return is_heading and names_a_sector(line.raw)
+
+
 def sections_of(lines: Iterable[Line]) -> list[Section]:
     sections: list[Section] = []
     current: Section | None = None
@@ -87,6 +94,8 @@ def sections_of(lines: Iterable[Line]) -> list[Section]:
     for line in lines:
         if current and current.open_brackets > 0:
             current.add(line._replace(content=uncommented(line.raw)))
+        elif current and current.kind is Kind.NUMBERS and _heads_a_sector(line):
+            continue
         elif current and current.takes(line):
             current.add(line)
         elif line.kind in (*_BODY, Kind.LIST, Kind.LABELLED):

@@ -12,7 +12,7 @@ from .table import Row, Table, line_ranges
 _HEADER = ["row", "column", "value"]
 _PRINTED = re.compile(r"\((\d++), ?(\d++)\)\s++(?:-> ++)?(?!\([^()]*,)(\S.*)")
 _MAPLE_START = re.compile(r"\{\s*+\(?\d++(?:, ?\d++)?\)? =")
-_MAPLE_ENTRY = re.compile(r"\s*+\(?(\d++)(?:,\s*+(\d++))?\)?\s*+=\s*+(?:HFloat\(([^()]*+)\)|([^,}]++))\s*+[,}]")
+_MAPLE_ENTRY = re.compile(r"\s*+\(?(\d++)(?:,\s*+(\d++))?\)?\s*+=\s*+([^,}]++)\s*+[,}]")
 _MAPLE_SIZE = re.compile(r"\((\d{1,9}), ?(?:(\d{1,9}), ?)?\{")
 
 

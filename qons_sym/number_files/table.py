@@ -8,6 +8,7 @@ from enum import IntEnum, auto
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from ..crosscheck.given import LeftOut
 from ..errors import ParseError
 from ..libraries import Array
 
@@ -28,6 +29,9 @@ class Table:
     shape: Literal["list", "matrix", "nested"] | None = None  # What the file's own syntax says.
     scale: Fraction = Fraction(1)
     place: str = "Line"  # What `Row.line` counts.
+    name: str = ""
+    left_out: Sequence[LeftOut] = ()  # Of the rest of the file.
+    asked_column: str | None = None
 
     @property
     def width(self) -> int:
@@ -43,12 +47,14 @@ class Table:
         return ParseError(f"{self.place} {row.line}: {cause}")
 
 
-class Stored(NamedTuple):
+@dataclass(frozen=True)
+class Stored:
     """An array that a library has read."""
 
     array: Array
     origin: str
     is_matrix: bool = False
+    asked_column: str | None = None
 
 
 class Rank(IntEnum):
@@ -59,6 +65,7 @@ class Rank(IntEnum):
     UNEXPLAINED = auto()  # w = [1.5, 2.5]
     LISTED = auto()  # E0 = 1.5 and E1 = 2.5
     MENTIONED = auto()  # E = 1.5
+    PER_SITE = auto()  # E/N = 0.5
     NUMBERED = auto()  # w0 = 1.5
     ASIDE = auto()  # h = 0.3 0.2
     SETTING = auto()  # N = 3, which is read only when asked for.

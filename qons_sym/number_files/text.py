@@ -1,37 +1,23 @@
 """The items of a text: its tables, its lists, and the values that it mentions by name."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from ..crosscheck.given import LeftOut
 from ..expressions.names import quoted
+from .audit import SETTLED, unexplained
 from .brackets import list_table
 from .lines import PAIR, Kind, Line, lines_of, stem_of
-from .logs import log_items
+from .logs import Quantity, log_text, quantities
 from .numerals import DECIMAL
 from .rows import table_of
 from .sections import Section, sections_of
 from .sparse_text import sparse_table
-from .table import Item, Rank, Table, line_ranges
-from .vocabulary import names_values
-
-
-def _table(section: Section, decimal: str | None, unused: Sequence[Line]) -> Table:
-    """`unused` are the lines of no section."""
-    table = sparse_table(section) or (list_table(section) if section.kind is Kind.LIST else table_of(section, decimal))
-    if section.name and len(section.name) < 40:
-        table = replace(table, origin=f"{table.origin} ({quoted(_name(section))})")
-    read = {row.line for row in table.rows}
-    left_out = [line for line in unused if line.number not in read]
-    if not left_out:
-        return table
-    remark = f"Not taken for numbers: {line_ranges([line.number for line in left_out])}"
-    texts = (line for line in left_out if line.kind is Kind.TEXT and not PAIR.search(line.content))
-    if suspect := next((line for line in texts if DECIMAL.search(line.content)), None):
-        remark += f", though line {suspect.number} is {quoted(suspect.content)}"
-    return table.remarking(remark + ".")
+from .table import Item, Rank, Table, counted, line_ranges
+from .vocabulary import names_something_else, names_values
 
 
 def _name(section: Section) -> str:
@@ -45,21 +31,85 @@ def _may_mention(line: Line) -> bool:
     return is_cut_off or line.kind in (Kind.TEXT, Kind.LABELLED, Kind.NUMBERS)
 
 
+class _Text:
+    def __init__(self, text: str, decimal: str | None) -> None:
+        self._lines, self._decimal = list(lines_of(text)), decimal
+        self._sections = [section for section in sections_of(self._lines) if not section.is_single_values]
+        used = {line.number for section in self._sections for line in section.lines}
+        self._unused = [line for line in self._lines if line.number not in used]
+        self._quantities = quantities(filter(_may_mention, self._unused))
+        self._names = Counter([*map(_name, self._sections), *(x.name for x in self._quantities)])
+
+    def _key(self, section: Section) -> str:
+        name = _name(section)
+        return name if name and self._names[name] == 1 else f"line{section.lines[0].number}"
+
+    def _left_in_sections(self, chosen: Section | Quantity) -> Iterator[LeftOut]:
+        for section in self._sections:
+            name, key = section.name, None if section is chosen else self._key(section)
+            is_unread = section is not chosen and not names_something_else(name, is_negative=True)
+            for line in section.lines:
+                after_list = re.split(r"[\]}]", line.content)[1:][-1:] if line is section.lines[-1] else []
+                for text in (line.label, *([] if is_unread else after_list)):
+                    yield from unexplained(text, f"Line {line.number}")
+                if is_unread:
+                    yield from (x._replace(key=key) for x in unexplained(line.content, f"Line {line.number}", name))
+
+    def _left_between(self, chosen: Section | Quantity, read: set[int]) -> Iterator[LeftOut]:
+        """Earlier steps of a run are left out by right, under whatever name."""
+        settled, keys = defaultdict[int, list[tuple[int, int]]](list), dict[tuple[int, str], str]()
+        for quantity in self._quantities:
+            open_ones = set(() if quantity is chosen else quantity.final)
+            for mention in quantity.mentions:
+                if mention in open_ones:
+                    keys[mention.line, mention.value] = quantity.name
+                else:
+                    settled[mention.line].append(mention.span)
+        for line in self._unused:
+            if line.number not in read:
+                characters = list(log_text(line))
+                for start, end in settled[line.number]:
+                    characters[start:end] = SETTLED * (end - start)
+                is_typed = line.kind in (Kind.PROMPT, Kind.BANNER)
+                for x in unexplained("".join(characters), f"Line {line.number}", is_comment=is_typed):
+                    yield x._replace(key=keys.get((line.number, x.text)))
+
+    def _audited(self, table: Table, chosen: Section | Quantity) -> Table:
+        read = {row.line for row in table.rows} if isinstance(chosen, Section) else set()
+        left_out = [*self._left_between(chosen, read), *self._left_in_sections(chosen)]
+        for line in self._lines:
+            left_out += unexplained(line.comment, f"Line {line.number}", is_comment=True)
+        return replace(table, left_out=left_out)
+
+    def _log_table(self, quantity: Quantity) -> Table:
+        return self._audited(quantity.table(), quantity)
+
+    def _table(self, section: Section) -> Table:
+        is_list = section.kind is Kind.LIST
+        table = sparse_table(section) or (list_table(section) if is_list else table_of(section, self._decimal))
+        if section.name and len(section.name) < 40:
+            table = replace(table, origin=f"{table.origin} ({quoted(_name(section))})")
+        read = {row.line for row in table.rows}
+        if unread := [line for line in self._unused if line.number not in read]:
+            remark = f"Not taken for numbers: {line_ranges([line.number for line in unread])}"
+            texts = (line for line in unread if line.kind is Kind.TEXT and not PAIR.search(line.content))
+            if suspect := next((line for line in texts if DECIMAL.search(line.content)), None):
+                remark += f", though line {suspect.number} is {quoted(suspect.content)}"
+            table = table.remarking(remark + ".")
+        return self._audited(table, section)
+
+    def items(self) -> Iterator[Item]:
+        values = (x for x in self._unused if _may_mention(x) and x.content and names_values(stem_of(x.label)))
+        last_value = max((line.number for line in values), default=0)
+        for section in self._sections:
+            first, last = section.lines[0].number, section.lines[-1].number
+            # Above "E = 1.5", a list such as "h = [0.3, 0.2]" may well be a setting.
+            rank = Rank.MENTIONED if section.rank is Rank.UNEXPLAINED and last < last_value else section.rank
+            yield Item(self._key(section), line_ranges(range(first, last + 1)), partial(self._table, section), rank)
+        for quantity in self._quantities:
+            size = counted(len(quantity.mentions), "value")
+            yield Item(quantity.name, size, partial(self._log_table, quantity), quantity.rank)
+
+
 def text_items(text: str, decimal: str | None) -> list[Item]:
-    lines = list(lines_of(text))
-    sections = [section for section in sections_of(lines) if not section.is_single_values]
-    used = {line.number for section in sections for line in section.lines}
-    unused = [line for line in lines if line.number not in used]
-    log = [line for line in unused if _may_mention(line)]
-    mentioned = list(log_items(log))
-    last_value = max((line.number for line in log if line.content and names_values(stem_of(line.label))), default=0)
-    counts = Counter([*map(_name, sections), *(item.name for item in mentioned)])
-    items = []
-    for section in sections:
-        first, last, name = section.lines[0].number, section.lines[-1].number, _name(section)
-        is_distinct = name and counts[name] == 1
-        # Above "E = 1.5", a list such as "h = [0.3, 0.2]" may well be a setting.
-        rank = Rank.MENTIONED if section.rank is Rank.UNEXPLAINED and last < last_value else section.rank
-        load = partial(_table, section, decimal, unused)
-        items.append(Item(name if is_distinct else f"line{first}", line_ranges(range(first, last + 1)), load, rank))
-    return items + mentioned
+    return list(_Text(text, decimal).items())

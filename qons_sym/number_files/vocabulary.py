@@ -1,13 +1,17 @@
-"""The words with which people name eigenvalues, and the columns beside them."""
+"""The words with which people name eigenvalues, the columns beside them, and everything else in a log."""
 
 import re
 from typing import Literal
 
-Role = Literal["index", "re", "im", "multiplicity", "skip", "row", "column", "step", "unknown"]
+from ..crosscheck.given import Per
+
+Role = Literal["index", "re", "im", "bar", "multiplicity", "skip", "row", "column", "step", "unknown"]
 
 _VALUE = r"e|en|energy|energies|eig(en)?(val(ue)?s?)?|evals?|ev|values?|lambda|λ|spectrum"
+_SECTOR = re.compile(r"sectors?|magneti[sz]ation|sz|sztot(al)?|stot|mz|n?up|n?down|parity")
 _COLUMN_WORDS: tuple[tuple[Role, str], ...] = (
-    ("skip", r"radius|err(or)?|residual|sector|magneti[sz]ation|uncertainty|delta|chi|trunc(ation)?"),
+    ("bar", r"uncertainty|stderr|(error)?bar"),
+    ("skip", r"radius|err(or)?|residual|sector|magneti[sz]ation|delta|chi|trunc(ation)?|gap|var(iance)?"),
     ("multiplicity", r"mult(iplicity)?|deg(eneracy)?|count"),
     ("im", r"im(ag(inary)?)?e?"),
     ("re", r"re(al)?e?"),
@@ -18,13 +22,31 @@ _COLUMN_WORDS: tuple[tuple[Role, str], ...] = (
     ("column", r"col(umn)?"),
     ("step", r"sweep|iter(ation)?|step"),
 )
-# A label may also be a program's name for its last result.
-_LABEL = re.compile(rf"{_VALUE}|levels?|eigs|eigenenergies|es|egs|ans|out")
+# A label may also be a program's name for its last result, or for what it minimises.
+_LABEL = re.compile(rf"{_VALUE}|levels?|eigs|eigenenergies|es|egs|ans|out|obj")
 _ABOUT_VALUES = re.compile(
-    r"sum|number|num|error|err|variance|delta|diff(erence)?|gap|change|tol(erance)?|initial|trial"
-    r"|trunc(ation)?|cent(er|re)"
+    r"sum|number|num|error|err|var(iance)?|delta|diff(erence)?|gap|change|tol(erance)?|initial|trial"
+    r"|trunc(ation)?|cent(er|re)|scale|shift|sigma|std|singular|schmidt|entanglement|residuals?|cutoff|goal|iters"
 )
 _FILLERS = {"the", "all", "lowest", "exact", "of", "h", "are"}
+
+# What is not an energy. A name of the first kind does not explain a negative number.
+_NEVER_NEGATIVE = re.compile(
+    r"(max|min|n|num|avg|tot|total|rel|abs|wall|cpu|run|link|bond)*"
+    r"(time|timing|elapsed|took|duration|sec(ond)?s?|memory|mem|usage|size|dim(ension)?s?|chi|sites?|length|spin"
+    r"|sweeps?|iter(ation)?s?|steps?|age|seed|version|threads?|samples?|index|count|norm|entropy|ee|svn|svd|weight"
+    r"|fidelity|noise|amplitude|decay|mixer|precision|accuracy|threshold|rate|lr|acceptance|hat|taucorr|temperature"
+    r"|conv(ergence)?|grad(ient)?|python|julia|numpy|scipy|tenpy|itensors?|[nldst])"
+)
+_SIGNED = re.compile(
+    rf"(max|min|rel|abs|[ar])?({_ABOUT_VALUES.pattern})|{_SECTOR.pattern}|de|res|eps(ilon)?|trace|det(erminant)?"
+    r"|[hjbgs][xyz]{1,2}|jp|jm|[hjgqk]|fields?|couplings?|anisotropy|alpha|beta|gamma|kappa|theta|eta|phi|mu|rho|δ|η"
+    r"|momentum|overlaps?|corr(elations?)?|(eig(en)?)?vec(tor)?s?|evecs?|eigenstates?|psi|matrix|hamiltonian|radii"
+)
+_UNIT = re.compile(r"(?i) ?(?:%|(?:[mµμun]?s|secs?|seconds?|min(?:utes?)?|h|hours?|[kmgt]i?b|bytes)\b(?! *[=:]))")
+_UNTELLING = {"max", "min", "total", "tot", "mean", "avg", "of", "is", "was", "to", "at", "in", "used", "left", "right"}
+_PER = re.compile(r"(?i:per[ _]?(?:site|spin|(bond)))|/ ?[NL]\b(?! ?-)")
+_HOW_OBTAINED = re.compile(r"(?i)\b(?:after|before|from|by)\b.*")  # As in "energy after truncation".
 
 
 def words_of(name: str) -> list[str]:
@@ -48,3 +70,40 @@ def names_a_list(label: str) -> bool:
     """Whether a label says "eigenvalues" in the plural, and nothing else."""
     words = [word for word in words_of(label) if word not in _FILLERS]
     return bool(words) and all(map(_LABEL.fullmatch, words)) and words[-1].endswith(("s", "spectrum"))
+
+
+def names_a_sector(label: str) -> bool:
+    words = words_of(label)
+    return any(map(_SECTOR.fullmatch, words)) and not any(map(_LABEL.fullmatch, words))
+
+
+def names_something_else(label: str, is_negative: bool = False) -> bool:
+    """Whether a label says that its number is no energy. A word that we do not know says nothing.
+
+    >>> [names_something_else(x) for x in ("wall time", "Delta E", "hz_N", "energy at N", "DMRG result", "spin result")]
+    [True, True, True, True, False, False]
+    """
+    if re.search(r"[<⟨]H[>⟩]|\bH *[=:] *$", label):  # A single number called H is an energy, and h a field.
+        return False
+    if names_values(subject := _HOW_OBTAINED.sub("", label)) and subject != label:
+        return False
+    telling = [words for part in _PER.sub("", label).split() if (words := set(words_of(part)) - _UNTELLING)]
+    last = telling[-1] if telling else set()
+    if any(map(_LABEL.fullmatch, last)):
+        return not names_values(label)
+    return any(_SIGNED.fullmatch(word) or (not is_negative and _NEVER_NEGATIVE.fullmatch(word)) for word in last)
+
+
+def names_an_energy(label: str) -> bool:
+    return names_values(_HOW_OBTAINED.sub("", label)) and not names_something_else(label)
+
+
+def has_unit(text: str, position: int) -> bool:
+    """Whether a time, a size or a percentage ends here."""
+    return bool(_UNIT.match(text, position))
+
+
+def per_what(label: str) -> Per | None:
+    """What an energy has been divided by."""
+    found = _PER.search(label)
+    return None if not found else "bond" if found[1] else "site"

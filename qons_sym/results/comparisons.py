@@ -8,6 +8,24 @@ from ..scalars.enclosure import Enclosure
 from .base import Result
 from .layout import Block, Table
 
+_LAST_WORDS = {"agrees": "agrees", "disagrees": "DISAGREES", "undecided": "undecided"}
+
+
+class _Comparison:
+    agrees: bool
+    tolerance: float
+    undecided: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return self.agrees
+
+    @property
+    def verdict(self) -> Literal["agrees", "disagrees", "undecided"]:
+        return "undecided" if self.undecided else "agrees" if self.agrees else "disagrees"
+
+    def _conclusion(self) -> list[str]:
+        return [*self.undecided, f"{_LAST_WORDS[self.verdict]} (tolerance {self.tolerance:.2g})"]
+
 
 @dataclass(frozen=True)
 class LevelCheck:
@@ -22,11 +40,12 @@ class LevelCheck:
 
 
 @dataclass(frozen=True, repr=False)
-class CrossCheck(Result):
+class CrossCheck(_Comparison, Result):
     """`source` is "lapack" or "user". `agrees` and `max_error` never depend on the polynomial route.
 
     `skipped` are the levels that a partial list leaves out below its highest. `reading` says how a file was read.
-    Against the lowest levels, `ordering` is theirs.
+    Against the lowest levels, `ordering` is theirs. `undecided` gives the reasons why there is no verdict, and `agrees`
+    is then False.
     """
 
     agrees: bool
@@ -41,11 +60,9 @@ class CrossCheck(Result):
     skipped: tuple[str, ...] = ()
     reading: str | None = None
     ordering: Literal["proved", "numerical"] | None = None
+    undecided: tuple[str, ...] = ()
 
     _contents = ("table",)
-
-    def __bool__(self) -> bool:
-        return self.agrees
 
     @property
     def correct_digits(self) -> int:
@@ -77,7 +94,7 @@ class CrossCheck(Result):
             if values:
                 yield f"{label} ({len(values)}): {', '.join(values[:8])}{', ...' * (len(values) > 8)}"
         yield from filter(None, [self.reading, *self.notes])
-        yield f"{'agrees' if self.agrees else 'DISAGREES'} (tolerance {self.tolerance:.2g})"
+        yield from self._conclusion()
 
     def _blocks(self) -> list[Block]:
         paired = [x for x in self.levels if x.found is not None]
@@ -103,8 +120,11 @@ def short_text(value: complex | Enclosure) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class MatrixCheck(Result):
-    """A user's matrix against ours in double precision. `conventions` would account for the difference."""
+class MatrixCheck(_Comparison, Result):
+    """A user's matrix against ours in double precision. `conventions` would account for the difference.
+
+    `magnetisation` is set if the matrix is one block of ours. `undecided` is as in CrossCheck.
+    """
 
     agrees: bool
     max_error: float
@@ -113,18 +133,18 @@ class MatrixCheck(Result):
     conventions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     reading: str | None = None
-
-    def __bool__(self) -> bool:
-        return self.agrees
+    undecided: tuple[str, ...] = ()
+    magnetisation: int | None = None
 
     def _blocks(self) -> list[Block]:
+        block = "" if self.magnetisation is None else f"the block of magnetisation {self.magnetisation} of "
         blocks: list[Block] = [
-            f"Your matrix against {self.inputs.expression} at N = {self.inputs.sites}, in double precision: "
+            f"Your matrix against {block}{self.inputs.expression} at N = {self.inputs.sites}, in double precision: "
             f"the largest difference is {self.max_error:.2g}, at entry {self.worst_entry}."
         ]
         blocks += filter(None, [self.reading, *self.notes])
         if self.conventions:
             blocks.append(f"Your matrix is ours with this changed: {'; '.join(self.conventions)}.")
-        elif not (self.agrees or self.notes):
+        elif self.verdict == "disagrees" and not self.notes:
             blocks.append("No usual change of convention accounts for it.")
-        return [*blocks, f"{'agrees' if self.agrees else 'DISAGREES'} (tolerance {self.tolerance:.2g})"]
+        return [*blocks, *self._conclusion()]

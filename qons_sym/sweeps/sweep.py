@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future
 from contextlib import ExitStack, closing, suppress
 from typing import Any
 
-from ..crosscheck.compare import checked_tolerance
+from ..crosscheck.given import checked_tolerance
 from ..errors import InputError, QonsError, UndecidedError
 from ..expressions.coercion import to_expression
 from ..expressions.instances import plain
