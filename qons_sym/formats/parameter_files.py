@@ -74,11 +74,14 @@ def parse_parameters(text: str) -> list[tuple[str, str]]:
     except RecursionError:
         raise ParseError("The parameter file is nested too deeply.") from None
     try:
-        return list(_flattened(content))
+        pairs = list(_flattened(content))
     except ParseError:
         raise
     except ValueError:
         raise ParseError("A whole number in the parameter file is too long; put it in quotes.") from None
+    if not pairs:
+        raise ParseError("The parameter file sets nothing; write lines such as Delta = 0.5.")
+    return pairs
 
 
 def read_parameters(path: PathLike) -> Parameters:

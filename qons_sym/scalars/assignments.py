@@ -1,22 +1,30 @@
 """Reading the values that a user assigns to names."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..errors import InputError, ParameterError, UndecidedError
 from ..expressions.coercion import to_expression
 from ..expressions.instances import is_closed
-from ..expressions.names import ALGEBRAIC, KNOWN, SETTABLE, Notation, canonical_key, quoted
+from ..expressions.names import ALGEBRAIC, FIELDS, KNOWN, SETTABLE, Notation, canonical_key, quoted
 from ..expressions.nodes import IMAGINARY_UNIT, Expression, is_scalar
 from ..expressions.parsing import only_expression, parse_claim, parse_list
 from ..expressions.traversal import symbols_in
 from .point import Point
 
 
+def _meant(name: str) -> str | None:
+    if field := re.fullmatch(r"h_?([xyz])_?(.*)", name):
+        first, last = f"h{field[1]}_1", f"h{field[1]}_N"
+        return f"{first} or {last}, the fields on the first and the last site"
+    return next(iter(difflib.get_close_matches(name, set(SETTABLE) - {name}, n=1, cutoff=0.7)), None)
+
+
 def unknown_name(name: str, remedy: str = "") -> ParameterError:
-    close = difflib.get_close_matches(name, set(SETTABLE) - {name}, n=1, cutoff=0.7)
-    hint = f"did you mean {close[0]}?" if close else f"the parameters are {', '.join(ALGEBRAIC)}{remedy}."
+    known = f"Delta, {', '.join(FIELDS)} and energy_scale, or {', '.join(ALGEBRAIC)}"
+    hint = f"did you mean {meant}?" if (meant := _meant(name)) else f"the parameters are {known}{remedy}."
     return ParameterError(f"Unknown name {quoted(name)}; {hint}")
 
 
