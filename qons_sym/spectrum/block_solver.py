@@ -1,6 +1,7 @@
 """The levels of H, block by block."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, partial
 
 from flint import acb, ctx
@@ -19,6 +20,7 @@ from .root_finder import RootFinder
 from .symmetry_blocks import Block, Entries
 
 _UNUSED_BITS = 56  # Of the working precision, which has that many to spare for rounding.
+_POLYNOMIAL_DIGITS = 600  # Refining a basis takes a time like the cube of the digits.
 
 
 def sites_for(size: int) -> int:
@@ -52,7 +54,7 @@ def _exact_polynomial(point: Point, entries: Entries) -> list[Element] | None:
 
 
 class BlockSolver:
-    """Call `discs` again at each higher precision. A block with a Jordan block goes over to its polynomial."""
+    """Call `discs` again at each higher precision. A Jordan block, or very many digits, take the polynomial."""
 
     def __init__(self, point: Point, block: Block, digits: int) -> None:
         require("refined_sites", sites_for(block.size))
@@ -63,10 +65,10 @@ class BlockSolver:
     def discs(self) -> list[Ball]:
         balls = partial(_balls, self._point, self._entries())
         if self._by_polynomial is None:
-            try:
-                return discs_at_working_precision(balls)
-            except NotDiagonalised:
-                require("dense_sites", sites_for(self._block.size))
-                exact = cache(partial(_exact_polynomial, self._point, self._entries()))
-                self._by_polynomial = Dense(lambda: balls().dense(), exact), RootFinder(self._digits)
+            if self._digits < _POLYNOMIAL_DIGITS or sites_for(self._block.size) > limit("charpoly_sites"):
+                with suppress(NotDiagonalised):
+                    return discs_at_working_precision(balls)
+            require("dense_sites", sites_for(self._block.size))
+            exact = cache(partial(_exact_polynomial, self._point, self._entries()))
+            self._by_polynomial = Dense(lambda: balls().dense(), exact), RootFinder(self._digits)
         return [x.ball for x in polynomial_clusters(*self._by_polynomial) for _ in x.members]
