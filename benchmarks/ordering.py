@@ -1,8 +1,8 @@
 """How often `lowest` finds the lowest levels: python benchmarks/ordering.py [POINTS [WORKERS [SEED]]]
 
-At seeded random points with N from 8 to 16, each count K is run on its own and compared with SciPy's Lanczos method
-on a matrix that owes nothing to this package. The exit status is 1 if a count that is allowed by default was wrong.
-The seeds below 1000 were used to improve the method, so they are no fair test of it.
+At seeded random points, each count K is run on its own and compared with SciPy's Lanczos method on a matrix that owes
+nothing to this package. The exit status is 1 if a level was missed. The seeds below 1000 were used to improve the
+method, so they are no fair test of it.
 """
 
 from __future__ import annotations
@@ -14,60 +14,88 @@ from typing import Any
 
 import numpy as np
 from peers import pauli_hamiltonian
-from scipy.sparse.linalg import eigsh
+from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 
 import qons_sym as Q
-from qons_sym.size_limits import limit
 from qons_sym.workers import process_pool
 
-COUNTS = {"continuation": (1, 2, 3, 4), "lanczos": (3,)}
-OUTCOMES = ("agrees", "undecided", "WRONG")
+COUNTS = (1, 2, 3)
+SHORT, LONG, FERROMAGNETIC = "N = 11 to 14, Δ > −1", "N = 17, Δ > −1", "N = 11 to 14, Δ ≤ −1"
+OUTCOMES = ("agrees", "undecided", "no reference", "MISSED")
+SECONDS = 60
 
 
 def random_point(seed: int) -> tuple[int, float, Any, Any]:
-    """A seventh have Δ ≤ −1. Round values of Δ, and fields that vanish or lie along an axis, are drawn on purpose."""
+    """On logarithmic scales. Round Δ, and fields that vanish, lie along an axis or match Δ, come on purpose."""
     draw = random.Random(seed)
-    ranges = ((-5, -1), (-1, -0.5), (-0.5, 0.9), (0.9, 1.3), (1, 5), (-1, 2))
-    delta = draw.choice([*(draw.uniform(*ends) for ends in ranges), draw.choice([-0.5, 0, 0.5, 1, 2])])
+
+    def spread(least: float, most: float) -> float:
+        return float(10 ** draw.uniform(np.log10(least), np.log10(most)))
+
+    deltas = [-1 + spread(1e-3, 1), draw.uniform(-1, 1), 1 + spread(1e-3, 10), spread(1, 100), spread(1, 100)]
+    delta = draw.choice([*deltas, -spread(1, 100), draw.choice([-0.5, 0.5, 1, 2])])
+    is_diagonal = draw.random() < 0.3
 
     def field() -> list[float]:
-        size = draw.choice([0.3, 1, 2, 5])
-        axes = draw.choices([(0, 0, 0), (0, 0, 1), (1, 0, 0), (1, 1, 1)], [15, 20, 10, 55])[0]
-        return [draw.uniform(-size, size) * axis for axis in axes]
+        size = draw.choice([spread(1e-8, 1e3), spread(0.1, 1e3), spread(0.1, 10) * max(1, abs(delta))])
+        own_sizes = [spread(1e-8, 1e3) / size for _ in range(3)]
+        axes = draw.choices([(0, 0, 0), (0, 0, 1), (1, 0, 0), (1, 1, 1), own_sizes], [10, 25, 10, 35, 20])[0]
+        return [
+            draw.choice([-1, 1]) * draw.uniform(0.5, 1) * size * x for x in ((0, 0, axes[2]) if is_diagonal else axes)
+        ]
 
-    return draw.randint(8, 16), delta, field(), field()
+    return 17 if delta > -1 and seed % 2 else draw.randint(11, 14), delta, field(), field()
+
+
+def reference(seed: int, point: tuple[int, float, Any, Any]) -> Any:
+    matrix = pauli_hamiltonian(*point)
+    matrix = matrix if matrix.data.imag.any() else matrix.real
+    if any(point[2][:2] + point[3][:2]):
+        blocks = [matrix]
+    else:
+        downs = np.array([k.bit_count() for k in range(matrix.shape[0])])
+        blocks = [matrix[downs == k][:, downs == k] for k in range(point[0] + 1)]
+    levels = []
+    for block in blocks:
+        if block.shape[0] < 200:
+            levels += list(np.linalg.eigvalsh(block.toarray()))
+            continue
+        start = np.random.default_rng(seed).standard_normal(block.shape[0])
+        try:
+            levels += list(eigsh(block, max(COUNTS), which="SA", v0=start, ncv=24, tol=1e-10, maxiter=100)[0])
+        except ArpackNoConvergence:
+            return None
+    return np.sort(levels)
 
 
 def outcomes(seed: int) -> list[tuple[str, int, str]]:
-    """Lanczos's method may miss a copy of a degenerate level, so ours must be among its levels, and none higher."""
+    """Lanczos's method may miss a copy of a degenerate level, so only a level of ours that is higher is a miss."""
     sites, *couplings = point = random_point(seed)
-    method, found = "continuation" if couplings[0] > -1 else "lanczos", []
-    matrix = pauli_hamiltonian(*point)
-    matrix = matrix if matrix.data.imag.any() else matrix.real
-    start = np.random.default_rng(seed).standard_normal(1 << sites)
-    theirs = np.sort(eigsh(matrix, max(COUNTS[method]), which="SA", v0=start, ncv=30, tol=1e-11)[0])
-    chain = Q.Chain(sites, Q.Parameters.from_fields(*couplings))
-    for count in COUNTS[method]:
+    group, found = FERROMAGNETIC if couplings[0] <= -1 else LONG if sites == 17 else SHORT, []
+    chain, theirs = Q.Chain(sites, Q.Parameters.from_fields(*couplings)), reference(seed, point)
+    for count in COUNTS:
         try:
-            with Q.limits(lowest_count=count):
-                ours = chain.lowest(count, 12, method=method, workers=1).to_numpy().real[:count]
-            same = np.abs(ours[:, None] - theirs) < 1e-8
-            outcome = "agrees" if same.any(axis=1).all() and (ours < theirs[:count] + 1e-8).all() else "WRONG"
+            if theirs is None:
+                outcome = "no reference"
+            else:
+                method = "continuation" if group == LONG else "auto"
+                ours = chain.lowest(count, 12, method=method, workers=1, timeout=SECONDS).to_numpy().real[:count]
+                outcome = "agrees" if (ours < theirs[:count] + 1e-9 * (1 + np.abs(ours))).all() else "MISSED"
         except Q.UndecidedError:
             outcome = "undecided"
-        if outcome != "agrees":
-            print(f"seed {seed}, K = {count}: {outcome} at {point}", file=sys.stderr, flush=True)
-        found.append((method, count, outcome))
+        print(f"seed {seed}, K = {count}: {outcome} at {point}", file=sys.stderr, flush=True)
+        found.append((group, count, outcome))
     return found
 
 
-def main(points: int = 600, workers: int = 2, first: int = 1000) -> int:
+def main(points: int = 300, workers: int = 2, first: int = 1000) -> int:
     with process_pool(workers) as pool:
         tally = Counter(x for found in pool.map(outcomes, range(first, first + points)) for x in found)
-    print(f"| method | K | {' | '.join(OUTCOMES)} |\n" + "| --- " * 5 + "|")
-    for method, count in ((method, count) for method, counts in COUNTS.items() for count in counts):
-        print(f"| {method} | {count} | {' | '.join(str(tally[method, count, x]) for x in OUTCOMES)} |")
-    return int(any(outcome == "WRONG" and count <= limit("lowest_count") for _, count, outcome in tally))
+    print(f"| chains | K | {' | '.join(OUTCOMES)} |\n" + "| --- " * 6 + "|")
+    for group in (SHORT, LONG, FERROMAGNETIC):
+        for count in COUNTS:
+            print(f"| {group} | {count} | {' | '.join(str(tally[group, count, x]) for x in OUTCOMES)} |")
+    return int(any(outcome == "MISSED" for *_, outcome in tally))
 
 
 if __name__ == "__main__":

@@ -2,20 +2,34 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from numbers import Real
 
 from .errors import InputError, UndecidedError
 
-_deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
+Deadline = tuple[float, float]  # On the monotonic clock, which processes share; and the seconds that were given.
+
+_deadline: ContextVar[Deadline | None] = ContextVar("deadline", default=None)
 
 Fallback = Callable[[UndecidedError], object]
 fallback_listener: ContextVar[Callable[[Fallback], None] | None] = ContextVar("fallback listener", default=None)
 
 
+def current_deadline() -> Deadline | None:
+    return _deadline.get()
+
+
 @contextmanager
-def time_budget(seconds: float | None) -> Iterator[None]:
+def until(deadline: Deadline | None) -> Iterator[None]:
+    token = _deadline.set(deadline)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def time_budget(seconds: float | None) -> AbstractContextManager[None]:
     """Make `check_budget` fail once `seconds` have passed; an outer budget stays in force."""
     deadline = _deadline.get()
     if seconds is not None:
@@ -23,11 +37,7 @@ def time_budget(seconds: float | None) -> Iterator[None]:
             raise InputError(f"The timeout must be a positive number of seconds, not {seconds!r}.")
         own = (time.monotonic() + seconds, float(seconds))
         deadline = min(deadline, own) if deadline else own
-    token = _deadline.set(deadline)
-    try:
-        yield
-    finally:
-        _deadline.reset(token)
+    return until(deadline)
 
 
 def out_of_time(seconds: float) -> UndecidedError:

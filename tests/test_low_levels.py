@@ -12,7 +12,7 @@ from reference import ANGLES, PAULI, TABLE_POINT, field_hamiltonian
 
 import qons_sym as Q
 from qons_sym import Chain, Parameters
-from qons_sym.long_chains import certificate, continuation, single_levels
+from qons_sym.long_chains import certificate, continuation, seed_search, single_levels, starts
 from qons_sym.long_chains.inversion import Inversion
 from qons_sym.long_chains.settings import Setting
 from qons_sym.scalars.precision import working_precision
@@ -252,9 +252,13 @@ def test_krawczyks_test_can_fail():
 
 
 def test_paths_that_meet_are_never_counted_twice(monkeypatch):
-    followed, starts = continuation.followed, continuation.starts
-    monkeypatch.setattr(continuation, "followed", lambda task, care, _: followed(task, care, starts(task, 1)[0]))
-    with pytest.raises(Q.UndecidedError, match="kept changing places"):
+    def always_the_first(task, effort, start):
+        return continuation.followed(task, effort, starts.starts(task, starts.weak_fields(task), 1)[0])
+
+    monkeypatch.setattr(seed_search, "followed", always_the_first)
+    with pytest.raises(Q.UndecidedError, match="At N = 8, Lanczos's method finds a level"):
+        chain_of(8, 0.7, *GENERIC).lowest(2, method="continuation")
+    with pytest.raises(Q.UndecidedError, match="kept changing places"), Q.limits(lanczos_sites=4):
         chain_of(8, 0.7, *GENERIC).lowest(2, method="continuation")
     assert chain_of(11, 0.7, *GENERIC).lowest(2).method == "lanczos"
 

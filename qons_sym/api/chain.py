@@ -32,16 +32,17 @@ from ..results.spectra import Eigenstates, Levels, Spectrum, TransferEigenvalues
 from ..results.verdicts import Verification
 from ..scalars.assignments import require_known
 from ..scalars.cells import DEFAULT_DIGITS, Scalar, cell_rows, named_cells, output_digits
-from ..scalars.enclosure import certified
+from ..scalars.enclosure import Enclosure, certified
 from ..scalars.field import Element
 from ..scalars.precision import Ball
 from ..scalars.value import Named, to_sympy
 from ..size_limits import checked_digits, checked_sites, limit, require, whole_number
 from ..spectrum.all_levels import in_commuting_family
 from ..spectrum.dense import ball_polynomial
-from ..spectrum.eigenvectors import joint_eigenvalues
+from ..spectrum.eigenvectors import UnpairedError, joint_eigenvalues
 from ..spectrum.polynomial import characteristic_polynomial, require_polynomial_size
 from ..spectrum.transfer import coefficient_operators
+from ..timeouts import time_budget
 from ..tridiagonal.bases import labels
 from ..tridiagonal.eigenstates import EigenstateSolver
 from ..tridiagonal.named_coefficients import Request, kind_named, named_coefficients
@@ -309,19 +310,21 @@ class Chain:
         operators: Iterable[Any] = (),
         method: str = "auto",
         workers: int | None = None,
+        timeout: float | None = None,
     ) -> LowLevels:
         """The `count` lowest levels of H, by real part, for chains of hundreds of sites.
 
         Each disc is certified; the result's `ordering` says whether it is proved that they are the lowest. Each level
         can bring its `observables`, its `charges`, and its value of any `operators` made of H, I and t(u).
-        `method` is auto, fermions, spectrum, continuation or lanczos.
+        `method` is auto, fermions, spectrum, continuation or lanczos. After `timeout` seconds it raises UndecidedError.
 
         >>> ground = Chain(30, Parameters.from_fields(1, energy_scale="1/4")).lowest(digits=12)
         >>> round(ground[0], 9), ground.ordering
         (-13.111355759, 'numerical')
         """
         nodes = self._own_operators(operators) + (self._energy_and_charges()[1:] if charges else [])
-        return low_levels.lowest(*self._low_problem(digits, workers), count, method, observables, nodes)
+        with time_budget(timeout):
+            return low_levels.lowest(*self._low_problem(digits, workers), count, method, observables, nodes)
 
     def bethe(
         self,
@@ -331,13 +334,15 @@ class Chain:
         count: int | None = None,
         method: str = "auto",
         workers: int | None = None,
+        timeout: float | None = None,
     ) -> BetheRoots:
         """The certified roots Y_j of Baxter's Q: for every level, for one `level` from 0, or for the lowest `count`.
 
         >>> [float(y) for y in Chain(2, Parameters.from_fields(1)).bethe(0)[0].roots]
         [-0.5]
         """
-        return low_levels.bethe(*self._low_problem(digits, workers), self._relation, level, count, method)
+        with time_budget(timeout):
+            return low_levels.bethe(*self._low_problem(digits, workers), self._relation, level, count, method)
 
     def _own_operators(self, operators: Iterable[Any]) -> list[Expression]:
         built = [self.operator(x) for x in ([operators] if isinstance(operators, str) else operators)]
@@ -360,7 +365,13 @@ class Chain:
         require("spectrum_sites", self.sites)
         chain = self._with_numbers()
         nodes = self._own_operators(self._energy_and_charges() if operators is None else operators)
-        found = joint_eigenvalues(chain._values, self.sites, nodes, checked_digits(digits), workers)
+        try:
+            found = joint_eigenvalues(chain._values, self.sites, nodes, checked_digits(digits), workers)
+        except UnpairedError:
+            if len(set(nodes)) > 1:
+                raise
+            spectrum = self.spectrum(nodes[0], digits, workers=workers)
+            found = tuple((Enclosure(*x.decimals),) * len(nodes) for x in spectrum.repeated()), spectrum.method
         return Levels(chain._inputs(digits=digits), tuple(map(str, nodes)), *found)
 
     def transfer_eigenvalues(self, digits: int = DEFAULT_DIGITS, *, workers: int | None = None) -> TransferEigenvalues:
@@ -488,7 +499,8 @@ class Chain:
         if lowest:
             if self.operator(operator)._expression != named.H:
                 raise InputError("The lowest levels are those of H, so give no other operator.")
-            return check_lowest(values, self.sites, functools.partial(self.lowest, digits=digits), tol, partial)
+            chain = low_levels.low_spectrum(*self._low_problem(digits, None))
+            return check_lowest(values, chain, tol, partial)
         require("spectrum_sites", self.sites)
         chosen = self.operator(operator)._with_numbers()
         spectrum = functools.partial(self.spectrum, chosen, digits)

@@ -7,6 +7,7 @@ from functools import partial
 
 from flint import acb
 
+from ..crosscheck.low_levels import LowSpectrum
 from ..eigensolvers.problem import Problem
 from ..errors import InputError, LimitError, UndecidedError
 from ..expressions.nodes import Expression
@@ -15,16 +16,17 @@ from ..long_chains import bethe_roots
 from ..long_chains.last_leg import Level
 from ..long_chains.lowest import Details, Search
 from ..long_chains.quantities import Quantities, quantities
+from ..long_chains.settings import NAMES
 from ..results.base import Inputs
 from ..results.low_levels import NUMERICAL_ORDER, BetheLevel, BetheRoots, LowLevel, LowLevels, Ordering
 from ..scalars.enclosure import Eigenvalue, Enclosure
-from ..scalars.precision import bits_for, unpacked
+from ..scalars.precision import bits_for, unpacked, working_precision
 from ..scalars.value import Named
 from ..size_limits import require, whole_number
 from ..spectrum.all_levels import in_commuting_family
 from ..spectrum.clusters import overlapping_groups
 from ..tridiagonal.sectors import Relation
-from ..xxz.hamiltonian import require_a_site
+from ..xxz.hamiltonian import ENERGY_SCALE, require_a_site
 from ..xxz.representation import point_for, require_finite
 from ..xxz.sklyanin import GENERIC_TRANSFER
 
@@ -82,8 +84,22 @@ def lowest(
     states = found.details or [Quantities()] * len(found.discs)
     levels = tuple(_low_level(disc, state, names) for disc, state in zip(found.discs, states, strict=True))
     inputs = replace(inputs, count=search.count, observables=observables or None)
-    result = LowLevels(_with_ordering(inputs, found.ordering), levels, found.method, (), found.ordering)
+    result = LowLevels(
+        _with_ordering(inputs, found.ordering), levels, found.method, (), found.ordering, found.checked_sites
+    )
     return replace(result, notes=(*[_TRANSFER_NOTE] * has_transfer, *_notes(result))) if details else result
+
+
+def low_spectrum(problem: Problem, inputs: Inputs) -> LowSpectrum:
+    """For `crosscheck`."""
+    task, sites = _search(problem, 1).task, problem.sites
+    with working_precision(128):
+        scale, delta, *fields = (float(task.point.ball(x).abs_upper()) for x in (ENERGY_SCALE, *NAMES))
+    norm = scale * ((sites - 1) * (2 + delta) + sum(fields))
+    is_hermitian = task.is_real and not task.direction.imag
+    return LowSpectrum(
+        sites, lambda count, method: lowest(problem, inputs, count, method, False, ()), is_hermitian, norm
+    )
 
 
 def _in_order(levels: list[Level], direction: complex) -> list[Level]:
@@ -123,7 +139,7 @@ def bethe(
     def describe(levels: list[Level]) -> list[tuple[int | None, bethe_roots.Roots | None]]:
         return [(x.magnetisation, solver.of(x)) for x in _in_order(levels, search.task.direction)]
 
-    found = search.run(method, Details(describe, bits_for(problem.digits) + 2 * search.task.bits))
+    found = search.run(method, Details(describe, bits_for(problem.digits) + 2 * search.task.bits, may_lack_some=True))
     levels = [x for pair in zip(found.discs, found.details, strict=True) for x in _bethe_levels(*pair)]
     levels = levels[first : search.count]
     undecided = [k for k, x in enumerate(levels, first) if x.roots is None]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..long_chains import METHODS
-from .options import digits_option, plot_option, prepare_plot, reporting, workers_option
+from .options import digits_option, plot_option, prepare_plot, reporting, timeout_option, workers_option
 
 if TYPE_CHECKING:
     from ..results.base import Result
@@ -25,6 +25,7 @@ observables_option = click.option("--observables", is_flag=True, help="Also <sig
 @click.option("--operator", "operators", multiple=True, help="Also each level's I3, t(2), t(u) or the like; repeat it.")
 @method_option
 @workers_option
+@timeout_option(None)
 @plot_option
 @reporting()
 def lowest(request: Request, plot: str | None, **options: Any) -> Result:
@@ -44,6 +45,7 @@ def lowest(request: Request, plot: str | None, **options: Any) -> Result:
 @digits_option
 @method_option
 @workers_option
+@timeout_option(None)
 @plot_option
 @reporting(("values", "table"))
 def bethe(request: Request, plot: str | None, **options: Any) -> Result:

@@ -15,6 +15,7 @@ from ..xxz.polynomial_transfer import Factors, transfer_factors
 from .inversion import Inversion, diagonal_term
 from .newton import polished
 from .settings import Setting
+from .sparse_states import balancing
 from .task import NotFound, Seed, Task
 
 _PATIENCE = 40
@@ -25,7 +26,7 @@ class _TransferRows:
     """T at many values of Y, among which each state picks the N that fix its polynomial best."""
 
     def __init__(self, setting: Setting, sites: int) -> None:
-        self._setting, self._sites = setting, sites
+        self._setting, self._sites, self._balancing = setting, sites, balancing(setting, sites)
         delta, *fields = map(complex, setting)
         values: dict[Expression, complex] = {DELTA: delta}
         for end, (x, y, z) in ((LEFT, fields[:3]), (RIGHT, fields[3:])):
@@ -37,13 +38,17 @@ class _TransferRows:
         self._fronts = 2 * (delta + (delta * delta - 1) * self._ys)
 
     def _halves(self, row: int) -> tuple[Array, Array]:
-        """That row of T is Σ_k outer[y, k] ⊗ inner[y, k]."""
+        """That row of T, balanced, is Σ_k outer[y, k] ⊗ inner[y, k]."""
         right, site, left = self._factors
+        rows = [
+            site[:, :, :, row >> k & 1] * np.exp(x * ((row >> k & 1) - np.arange(2)))
+            for k, x in enumerate(self._balancing)
+        ]
         outer, inner, lower = right[:, :, None], left[:, :, None], self._sites // 2
         for k in range(lower):
-            inner = np.einsum("ykmb,ymc->ykbc", site[:, :, :, row >> k & 1], inner).reshape(len(left), 4, -1)
+            inner = np.einsum("ykmb,ymc->ykbc", rows[k], inner).reshape(len(left), 4, -1)
         for k in reversed(range(lower, self._sites)):
-            outer = np.einsum("ykc,ykmb->ymcb", outer, site[:, :, :, row >> k & 1]).reshape(len(left), 4, -1)
+            outer = np.einsum("ykc,ykmb->ymcb", outer, rows[k]).reshape(len(left), 4, -1)
         return outer, inner
 
     def _nodes(self, errors: Array) -> list[int]:

@@ -1,8 +1,10 @@
 """The choice of a method for the lowest levels, and whether it proves their order."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Generic, Literal, NamedTuple, TypeVar
 
@@ -26,6 +28,7 @@ T = TypeVar("T")
 
 _WHOLE_SITES = 10  # So far the whole spectrum takes seconds.
 _PROVING = ("fermions", "spectrum")
+_HASTY = "continuation, in haste"  # Where Lanczos's method can take over, long paths are left until it has failed too.
 
 
 class Details(NamedTuple, Generic[T]):
@@ -34,12 +37,14 @@ class Details(NamedTuple, Generic[T]):
     describe: Callable[[list[Level]], T]
     spare_bits: int
     observables: bool = False
+    may_lack_some: bool = False  # Then a disc is described by those of its levels that can be found.
 
 
 class Found(NamedTuple, Generic[T]):
     discs: tuple[Eigenvalue, ...]
     details: list[T]  # One for each disc, if any were wanted.
     method: str
+    checked_sites: int | None = None
 
     @property
     def ordering(self) -> Literal["proved", "numerical"]:
@@ -48,7 +53,7 @@ class Found(NamedTuple, Generic[T]):
 
 def _first(discs: Sequence[Eigenvalue], count: int) -> tuple[Eigenvalue, ...]:
     """Enough for `count` levels, and any whose real part cannot be shown to lie above theirs."""
-    spans = [(Fraction(x.decimals[0]), Fraction(x.decimals[2])) for x in discs]
+    spans = [(Fraction(Decimal(x.decimals[0])), Fraction(Decimal(x.decimals[2]))) for x in discs]
     kept: list[int] = []
     ceiling: Fraction | float = -math.inf
     for k in sorted(range(len(discs)), key=lambda k: spans[k][0] - spans[k][1]):
@@ -82,9 +87,14 @@ class Search:
             yield "fermions"
         if sites <= _WHOLE_SITES:
             yield "spectrum"
-        if continuation.applies(self.task):
+        can_move = not continuation.obstacle(self.task)
+        if can_move and sites <= limit("lanczos_sites"):
+            yield _HASTY
+        elif can_move:
             yield "continuation"
         yield "lanczos"
+        if can_move and sites <= limit("lanczos_sites"):
+            yield "continuation"
         if _WHOLE_SITES < sites <= limit("spectrum_sites"):
             yield "spectrum"
 
@@ -96,32 +106,39 @@ class Search:
             discs.append(Eigenvalue(*decimals, len(cluster.members), None, labels or None))
         return _first(discs, self.count)
 
-    def _one_by_one(self, method: str, details: Details[T] | None, known: tuple[Eigenvalue, ...]) -> Found[T]:
+    def _one_by_one(
+        self, method: str, details: Details[T] | None, known: tuple[Eigenvalue, ...], may_lack_some: bool = False
+    ) -> Found[T]:
         """With `known` discs, it only describes them."""
         count = sum(disc.multiplicity for disc in known) or self.count
 
         def attempt() -> Found[T]:
-            levels = source.levels(Wanted(ctx.prec, bool(details and details.observables), details is not None))
+            wanted = Wanted(ctx.prec, bool(details and details.observables), details is not None)
+            levels = source.some_levels(wanted) if may_lack_some else source.levels(wanted)
             discs, scale = known or self._discs_of(levels), self.problem.point.ball(ENERGY_SCALE)
             energies = [unpacked(level.energy) * scale for level in levels]
             balls = map(_ball, discs)
             inside = [[x for x, e in zip(levels, energies, strict=True) if e.overlaps(ball)] for ball in balls]
-            if known and any(len(own) < disc.multiplicity for own, disc in zip(inside, known, strict=True)):
+            if (
+                known
+                and not may_lack_some
+                and any(len(own) < disc.multiplicity for own, disc in zip(inside, known, strict=True))
+            ):
                 raise NotFound("The state of a level could not be found")
-            return Found(discs, list(map(details.describe, inside)) if details else [], method)
+            return Found(discs, list(map(details.describe, inside)) if details else [], name, source.checked_sites)
 
-        digits = self.problem.digits
-        with SingleLevels(self.task, count, method, self.problem.workers) as source:
+        digits, name = self.problem.digits, "continuation" if method == _HASTY else method
+        with SingleLevels(self.task, count, name, self.problem.workers, method == _HASTY) as source:
             bits = starting_bits(digits) + (details.spare_bits if details else 0)
             return with_rising_precision(attempt, bits, f"prove {digits} digits")
 
     def _described(self, discs: tuple[Eigenvalue, ...], details: Details[T]) -> list[T]:
         """The order is proved, so any method that finds these levels will do."""
-        methods = ["continuation"] * continuation.applies(self.task)
+        methods = ["continuation"] * (not continuation.obstacle(self.task))
         methods.insert(self.problem.sites > _WHOLE_SITES, "lanczos")
-        for method in methods:
+        for may_lack_some, method in itertools.product((False, True)[: 1 + details.may_lack_some], methods):
             try:
-                return self._one_by_one(method, details, discs).details
+                return self._one_by_one(method, details, discs, may_lack_some).details
             except (NotFound, LimitError):
                 continue
         return [details.describe([]) for _ in discs]
@@ -129,9 +146,9 @@ class Search:
     def _by(self, method: str, details: Details[T] | None) -> Found[T]:
         if method == "fermions" and not all_vanish(self.problem.point, DELTA):
             raise InputError("The method fermions needs Delta = 0.")
-        if method == "continuation":
-            if not continuation.applies(self.task):
-                raise InputError(f"{continuation.SCOPE}.")
+        if method in ("continuation", _HASTY):
+            if obstacle := continuation.obstacle(self.task):
+                raise InputError(obstacle)
             require("lowest_count", self.count)
         if method not in _PROVING:
             return self._one_by_one(method, details, ())
@@ -152,10 +169,10 @@ class Search:
             try:
                 return self._by(method, details)
             except NotFound as error:
-                failures.append(f"{error} ({method}).")
+                failures += [f"{error} ({method})."] * (method != _HASTY)
             except LimitError as error:
                 refusals.append(str(error))
-        scope = [f"{continuation.SCOPE}."] * (asked == "auto" and "continuation" not in methods)
+        scope = [obstacle] if asked == "auto" and (obstacle := continuation.obstacle(self.task)) else []
         if failures:
             raise UndecidedError(" ".join([*failures, *scope, *refusals[:1]]))
         raise LimitError(" ".join([*scope, refusals[0]]))

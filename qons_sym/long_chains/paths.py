@@ -51,14 +51,21 @@ def _extrapolated(stops: Sequence[Stop], position: arb) -> Matrix:
 class Path:
     """`system_at` gives the equations at a position, and `start` a rough solution at 1, at the working precision.
 
-    `bits` rises as the equations need. `care` is a number of bits by which every test is stricter.
+    `bits` rises as the equations need, up to `most_bits`. `care` is a number of bits by which every test is stricter.
     """
 
     def __init__(
-        self, system_at: Callable[[arb], System], start: Callable[[], Matrix], bits: int, step: float, care: int = 0
+        self,
+        system_at: Callable[[arb], System],
+        start: Callable[[], Matrix],
+        bits: int,
+        step: float,
+        care: int = 0,
+        most_bits: int | None = None,
     ) -> None:
         self._system_at, self.bits, self._care = system_at, bits, care
         self._step, self._ratio, self._least_step = step, -2.0, step * 1e-8
+        self._most_bits = most_bits or math.inf
         self._stops: list[Stop] = []
         self._curvature: tuple[int, Matrix] | None = None  # Half the second derivative at the start, and its bits.
         if self._corrected(arb(1), start, -20) is None:
@@ -112,6 +119,8 @@ class Path:
             if not isinstance(found, int):
                 break
             self.bits += -(-found // 64) * 64
+            if self.bits > self._most_bits:
+                raise PathLost
             require("precision", self.bits)
         if not isinstance(found, tuple):
             return None
@@ -138,10 +147,10 @@ class Path:
             1.25 if contraction > -30 else 3, max(-1, (_AIM - self._care - contraction) / (2 * len(self._stops) - 1))
         )
 
-    def follow(self, floor: arb, may_end: bool = True) -> None:
+    def follow(self, floor: arb, may_end: bool = True, attempts: int | None = None) -> None:
         """Up to position 0, or to `floor` if the equations are singular there or it may not end."""
         has_tried_end = False
-        for _ in range(_ATTEMPTS):
+        for _ in range(attempts or _ATTEMPTS):
             if self.position <= floor:
                 return
             here = bits_of(self.position)

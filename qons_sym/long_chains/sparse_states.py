@@ -17,12 +17,33 @@ _BASIS, _RESTARTS = 30, 120
 _ROUGH = 1e-4  # Enough to see which sectors matter.
 
 
+def balancing(setting: Setting, sites: int) -> Array:
+    """For each site, the logarithm of the factor on its spin down in the basis where H has the least norm.
+
+    A far from normal matrix, such as that of an exclusion process, stalls Arnoldi's method.
+    """
+    _, hx, hy, _, gx, gy, _ = map(complex, setting)
+    weights = np.abs([hx + 1j * hy, hx - 1j * hy, gx + 1j * gy, gx - 1j * gy]) ** 2
+    if np.allclose(weights[::2], weights[1::2], 1e-9, 0) or sites == 1:
+        return np.zeros(sites)
+    with np.errstate(divide="ignore"):
+        logs = np.log(weights)
+    # A triangular end would run off to infinity, so its entry is not made smaller than 1.
+    logs = np.r_[np.where(weights > 0, logs, -np.abs(logs[[1, 0, 3, 2]])), [np.log(2 * (sites - 1))] * 2]
+    rates = 2 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1], *np.array([[1, -1], [-1, 1]]) / (sites - 1)])
+    first, last = scipy.optimize.minimize(lambda x: scipy.special.logsumexp(logs + rates @ x), [0, 0], tol=1e-9).x
+    return np.linspace(float(first), float(last), sites)
+
+
 def _hamiltonian(setting: Setting, sites: int, direction: complex) -> "scipy.sparse.linalg.LinearOperator":
-    """`direction` times H. A state is a matrix with an index for each half of the chain, site 1 last."""
+    """`direction` times H, balanced. A state is a matrix with an index for each half of the chain, site 1 last."""
     delta, *fields = map(complex, setting)
     paulis = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
     bond: Array = direction * np.tensordot([1, 1, delta], [np.kron(x, x) for x in paulis], 1)
     left, right = (direction * np.tensordot(end, paulis, 1) for end in (fields[:3], fields[3:]))
+    if (logs := balancing(setting, sites)).any():
+        first, step, last = (np.exp([[0, -x], [x, 0]]) for x in (logs[0], logs[1] - logs[0], logs[-1]))
+        bond, left, right = bond * np.kron(step, np.ones((2, 2))), left * first, right * last
     if not any(x.imag.any() for x in (bond, left, right)):
         bond, left, right = bond.real, left.real, right.real
 
@@ -38,6 +59,7 @@ def _hamiltonian(setting: Setting, sites: int, direction: complex) -> "scipy.spa
     outer, inner = part(upper + 1, [(right, 0)]), part(sites - upper, [(left, sites - upper - 1)])
 
     def applied(state: Array) -> Array:
+        check_budget()
         image = (outer @ state.reshape(2 << upper, -1)).reshape(1 << upper, -1)
         image += (inner @ state.reshape(1 << upper, -1).T).T
         return np.asarray(image.ravel())
@@ -104,7 +126,10 @@ def _lowest_by_sector(
 
 
 def lowest_states(task: Task, position: int, count: int) -> tuple[Array, Array]:
-    """By rising energy: at the target for position 0, and at the waypoint for 1. The energies include `direction`."""
+    """By rising energy: at the target for position 0, and at the waypoint for 1.
+
+    The energies include `direction`, and the states are in the basis of `balancing`.
+    """
     require("lanczos_sites", task.sites)
     sites, is_hermitian = task.sites, task.is_real and not task.direction.imag
     require("memory", 16 * count << sites)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from flint import acb, arb
@@ -51,13 +51,19 @@ class Task:
     is_diagonal: bool
     delta: complex
     direction: complex  # Levels are ordered by the real part of this times their energy, without the energy scale.
+    lopsided: tuple[float, float] = (1, 1)  # For complex fields, the size of each end's transverse one, if above 1.
 
     @classmethod
     def of(cls, parameters: Parameters, sites: int) -> Task:
         point = point_for(parameters, H)
         direction = 1 if all_vanish(point, ENERGY_SCALE) else point.floating(_PHASE_OF_SCALE)
         is_diagonal = given_couplings(point).is_diagonal
-        return cls(parameters, sites, is_hermitian(point), is_diagonal, point.floating(DELTA), direction)
+        task = cls(parameters, sites, is_hermitian(point), is_diagonal, point.floating(DELTA), direction)
+        if task.is_real:
+            return task
+        with working_precision(128):
+            _, hx, hy, _, gx, gy, _ = (float(point.ball(x).abs_upper()) for x in NAMES)
+        return replace(task, lopsided=(max(1, hx, hy), max(1, gx, gy)))
 
     @property
     def point(self) -> Point:
@@ -70,10 +76,14 @@ class Task:
 
     @property
     def _nudge(self) -> list[float]:
-        """Smaller as Δ nears −1 from above, where the levels crowd together. Diagonal fields stay so."""
+        """Smaller as Δ nears −1 from above, where the levels crowd together. Diagonal fields stay so.
+
+        Levels depend on h₊h₋, so beside a huge h₊ the change of h₋ must be tiny.
+        """
         softness = 1 + (self.delta * self.direction).real
         factor = min(softness, 1) if softness > 0 else 1
-        return [x * factor * (k % 3 == 2 or not self.is_diagonal) for k, x in enumerate(_NUDGE)]
+        across = [(not self.is_diagonal) / size for size in self.lopsided]
+        return [x * factor * (1 if k % 3 == 2 else across[k // 3]) for k, x in enumerate(_NUDGE)]
 
     @property
     def distance(self) -> float:
@@ -96,3 +106,19 @@ class Task:
         """The target at position 0, and the waypoint at 1."""
         delta, *fields = self.target(point)
         return Setting(delta, *(x + position * change for x, change in zip(fields, self._nudge, strict=True)))
+
+    def upright_waypoint(self, point: Point) -> Setting:
+        """For a negative energy scale, that of −H with every other spin turned about z. Its P is ours at −Y."""
+        setting = self.nudged(point, arb(1))
+        if self.direction == 1:
+            return setting
+        turn = (-1) ** self.sites
+        return Setting(*(sign * x for sign, x in zip((-1, -1, -1, -1, turn, turn, -1), setting, strict=True)))
+
+    def height(self, seed: Seed) -> float:
+        """What levels are ordered by, at the waypoint."""
+        return ((complex(unpacked(seed.coefficients[0])) - self.sites * self.delta) * self.direction).real
+
+    def with_spares(self, count: int) -> int:
+        """How many levels to look for. For |Δ| > 1 the lowest come in pairs."""
+        return int(min(count + (1 if count == 1 and abs(self.delta) <= 1 else 2), 2**self.sites))

@@ -68,10 +68,20 @@ class LowLevels(Spectrum):
     """A sequence of disjoint discs, by rising real part, each certified to hold at least `multiplicity` levels.
 
     `ordering` is "proved" if they are known to be the lowest, with exactly those multiplicities, and else "numerical".
+    Then `checked_sites` is the length at which Lanczos's method confirmed the order: this one, or a shorter one.
     """
 
     eigenvalues: tuple[LowLevel, ...]
     ordering: Ordering = "numerical"
+    checked_sites: int | None = None
+
+    def _order_note(self) -> list[str]:
+        if self.ordering == "proved":
+            return [_PROVED_ORDER]
+        if self.checked_sites is None or self.method == "lanczos":
+            return []
+        where = "" if self.checked_sites == self.inputs.sites else f" for these couplings at N = {self.checked_sites}"
+        return [f"Lanczos's method confirms the order{where}."]
 
     def _numbers(self) -> Iterator[tuple[int, LowLevel]]:
         """Levels count from 0, each as often as its multiplicity."""
@@ -88,7 +98,7 @@ class LowLevels(Spectrum):
         for k, level in self._numbers():
             if quantities := [(name, x, x.decimals[2]) for name, x in level._quantities()]:
                 blocks += ["", Table([f"level {k}", "value", "radius"], quantities)]
-        return [*blocks, *self.notes, *[_PROVED_ORDER] * (self.ordering == "proved")]
+        return [*blocks, *self.notes, *self._order_note()]
 
     def _table(self) -> Table:
         return table_of([flat_record(x, self.ordering) for x in self.eigenvalues])

@@ -96,6 +96,10 @@ class CommonEigenvectors:
         return spaces
 
 
+class UnpairedError(UndecidedError):
+    """Degenerate levels have no eigenvectors of their own, on which to take several operators."""
+
+
 def rounded_levels(levels: Sequence[Sequence[Ball]], digits: int) -> tuple[tuple[Enclosure, ...], ...]:
     rows = zip(*(enclosed(column, digits) for column in zip(*levels, strict=True)), strict=True)
     return tuple(sorted(rows, key=lambda row: [(x.real, x.imag) for x in row]))
@@ -124,7 +128,7 @@ def joint_eigenvalues(
     def from_vectors() -> tuple[tuple[Enclosure, ...], ...]:
         vectors = [space.vector for space in common.spaces() if space.vector]
         if len(vectors) < 2**sites:
-            raise UndecidedError("Some levels are degenerate and cannot be paired up; take each operator's spectrum.")
+            raise UnpairedError("Some levels are degenerate and cannot be paired up; take each operator's spectrum.")
         columns = [values_on(ball_matrix(point, operator, sites), vectors) for operator in operators]
         return rounded_levels(list(zip(*columns, strict=True)), digits)
 

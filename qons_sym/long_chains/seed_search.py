@@ -1,0 +1,174 @@
+"""Which paths to follow so that no low level is missed, and the check of that by Lanczos's method.
+
+A short chain is checked itself. For a long one, a short chain with the same couplings and parity shows which starts it
+takes. Neither is a proof.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+from flint import arb
+
+from ..errors import LimitError
+from ..scalars.precision import working_precision
+from .continuation import Effort, followed
+from .inversion import Inversion
+from .newton import bits_of, relative_sizes
+from .sparse_states import lowest_states
+from .starts import Family, Start, own_fields, starts, weak_fields
+from .task import NotFound, Seed, Task
+
+Each = Callable[[Callable[[Start], Seed | None], Sequence[Start]], list[Seed | None]]
+
+CARES = (0, 2, 4, 6)
+_WALL_CARE = 4  # The two kinds of domain wall mix only weakly, so a long step leaps from one to the other.
+_SAME_SEED_BITS = -38
+_SAME_HEIGHT = 1e-10
+# Lanczos's method takes a second or two up to the first size, and with diagonal fields up to the second.
+_QUICK_SITES, _QUICK_DIAGONAL_SITES = 15, 16
+_MODEL_SITES = (12, 8)  # Less one for an odd chain. The matrix of the last is dense, so it cannot fail to converge.
+
+
+class Seeds(NamedTuple):
+    seeds: list[Seed]
+    checked_sites: int | None
+    ceiling: float | None = None  # Lanczos's method found no other level below this, at the waypoint of this chain.
+
+
+class _Paths:
+    """The different ends of the paths that have been followed on one chain, from the lowest."""
+
+    def __init__(self, task: Task, count: int, each: Each, is_hasty: bool) -> None:
+        self._task, self._count, self._each, self._is_hasty = task, count, each, is_hasty
+        self.seeds: list[Seed] = []
+
+    def _are_twins(self, a: Seed, b: Seed) -> bool:
+        task = self._task
+        if abs(task.height(a) - task.height(b)) > 1e-3 * (1 + abs(task.height(a))):
+            return False
+        with working_precision(max(a.bits, b.bits)):
+            system = Inversion(task.nudged(task.point, arb(1)), task.sites)
+            first, second = a.column(system.setting), b.column(system.setting)
+            return bits_of(*relative_sizes(system, first, first - second)) < _SAME_SEED_BITS
+
+    def _follow(self, chosen: Sequence[Start], care: int = 0) -> list[Seed | None]:
+        is_hasty = self._is_hasty or any(start.family.is_direct for start in chosen)
+        ends = self._each(partial(followed, self._task, Effort(care, is_hasty)), chosen)
+        for end in ends:
+            if end and not any(self._are_twins(end, seed) for seed in self.seeds):
+                self.seeds = sorted([*self.seeds, end], key=self._task.height)
+        return ends
+
+    def _suspects(self, ends: list[Seed | None]) -> tuple[set[int], set[int]]:
+        """The paths that were lost or that met; and those that changed places with one of the lowest."""
+        faulty, crossed = {k for k, end in enumerate(ends) if end is None}, set[int]()
+        for (j, a), (k, b) in combinations([(k, end) for k, end in enumerate(ends) if end], 2):
+            if self._are_twins(a, b):
+                faulty |= {j, k}
+            elif j < self._count and self._task.height(b) < self._task.height(a):
+                crossed |= {j, k}
+        return faulty, crossed
+
+    def from_weak_fields(self, rounds: int) -> bool:
+        """Suspect paths are retraced in smaller steps, beside further spares. True once that finds nothing lower."""
+        task, count, family = self._task, self._count, weak_fields(self._task)
+        ends: list[Seed | None] = []
+        suspects: set[int] = set()
+        is_settled = False
+        for attempt, care in enumerate(CARES[:rounds]):
+            begun = starts(task, family, task.with_spares(count) + 2 * attempt)
+            chosen, before = [*suspects, *range(len(ends), len(begun))], self.seeds[:count]
+            ends += [None] * (len(begun) - len(ends))
+            for k, end in zip(chosen, self._follow([begun[k] for k in chosen], care), strict=True):
+                ends[k] = end
+            faulty, crossed = self._suspects(ends)
+            suspects = faulty | crossed
+            is_stable = self.seeds[:count] == before and all(k > count for k in faulty)
+            is_settled = len(self.seeds) > count and (is_stable or not suspects)
+            if is_settled or (self._is_hasty and None in ends):
+                break
+        if self.seeds and count > 2 and (task.delta * task.direction).real > 1:
+            self._follow(starts(task, weak_fields(task, -1), count)[2:], _WALL_CARE)
+        return is_settled
+
+    def from_own_fields(self, family: Family, may_skip: bool = False) -> list[float]:
+        """The heights that its paths reach. At the goal, a start that is too high need not be followed."""
+        task, heights = self._task, list(map(self._task.height, self.seeds))
+        begun = starts(task, family, self._count + 1)
+        if may_skip and family.is_at_goal and len(heights) >= self._count:
+            ceiling = heights[self._count - 1] + 2 * task.distance
+            begun = [x for x in begun if x.energy < ceiling]
+        return [task.height(end) for end in self._follow(begun) if end]
+
+    def missing(self, reference: Iterable[float]) -> list[float]:
+        heights, missing = list(map(self._task.height, self.seeds)), []
+        for height in reference:
+            if (own := _same(height, heights)) is None:
+                missing.append(height)
+            else:
+                heights.remove(own)
+        return missing
+
+
+def _same(height: float, others: Iterable[float]) -> float | None:
+    nearest = min(others, key=lambda other: abs(other - height), default=None)
+    return nearest if nearest is not None and abs(nearest - height) <= _SAME_HEIGHT * (1 + abs(height)) else None
+
+
+def is_quick_for_lanczos(task: Task) -> bool:
+    return task.sites <= (_QUICK_DIAGONAL_SITES if task.is_diagonal else _QUICK_SITES)
+
+
+def _reference(task: Task, count: int) -> tuple[Task, list[float]]:
+    """The chain itself or a model of it, and its lowest levels at the waypoint."""
+    models = [replace(task, sites=size - task.sites % 2) for size in _MODEL_SITES if size < task.sites]
+    for chain in [task] * is_quick_for_lanczos(task) + models:
+        try:
+            return chain, lowest_states(chain, 1, min(count, 2**chain.sites))[0].real.tolist()
+        except (NotFound, LimitError):
+            continue
+    return task, []
+
+
+def _one_by_one(function: Callable[[Start], Seed | None], chosen: Sequence[Start]) -> list[Seed | None]:
+    return list(map(function, chosen))
+
+
+def _needed_families(trial: _Paths, model: Task, wanted: list[float]) -> tuple[list[Family], bool]:
+    """Those that reach a level which weak fields miss, and whether such families reach all the levels."""
+    missed, needed, reached = trial.missing(wanted), [], list[float]()
+    for family in own_fields(model) if missed else ():
+        heights = trial.from_own_fields(family)
+        if any(_same(height, heights) is not None for height in missed):
+            needed.append(family)
+            reached += heights
+    return needed, all(_same(height, reached) is not None for height in wanted)
+
+
+def seeds(task: Task, count: int, each: Each, is_hasty: bool) -> Seeds:
+    """At least `count`. In haste long paths are given up, since Lanczos's method can take over."""
+    model, reference = _reference(task, count + 1)
+    needed, suffice = list[Family](), False
+    if reference:
+        trial = _Paths(model, count, each if model is task else _one_by_one, is_hasty)
+        trial.from_weak_fields(rounds=1)
+        if not (is_hasty and model is task):
+            # A spare may come down as the chain grows.
+            needed, suffice = _needed_families(trial, model, reference[:count] if model is task else reference)
+            if trial.missing(reference[:count]) and not is_hasty:
+                trial.from_weak_fields(len(CARES))
+        if trial.missing(reference[:count]):
+            raise NotFound(f"At N = {model.sites}, Lanczos's method finds a level that moving the fields misses")
+        if model is task:
+            return Seeds(trial.seeds, task.sites, min(trial.missing(reference), default=reference[-1]))
+    paths = _Paths(task, count, each, is_hasty)
+    is_settled = paths.from_weak_fields(1 if suffice else len(CARES))
+    for family in own_fields(task):
+        if family.is_at_goal or family in needed:
+            paths.from_own_fields(family, may_skip=True)
+    if not (is_settled or needed) or len(paths.seeds) < count:
+        raise NotFound("Levels were lost, or kept changing places, while the fields were moved")
+    return Seeds(paths.seeds, model.sites if reference else None)

@@ -1,0 +1,131 @@
+"""Where paths begin: levels with real Bethe roots, of chains with other z fields and no transverse ones."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..libraries import Array
+from ..scalars.precision import working_precision
+from .real_roots import RealRoots
+from .settings import Setting
+from .task import Task
+
+_START_FIELDS = (0.23, 0.13)
+
+
+class Family(NamedTuple):
+    """Starts with these z fields, and the spins reversed from all up, or for a sign of −1 from all down.
+
+    A direct path moves the fields straight to their goal. Any other goes by way of transverse fields.
+    """
+
+    fields: tuple[float, float]
+    signs: tuple[int, ...]
+    is_direct: bool
+    is_at_goal: bool = False
+
+
+class Start(NamedTuple):
+    family: Family
+    sign: int
+    momenta: Array
+    energy: float
+
+
+def _waypoint(task: Task) -> Setting:
+    with working_precision(128):
+        return task.upright_waypoint(task.point)
+
+
+def _pinning(setting: Setting) -> tuple[float, float]:
+    """For Δ > 1, the z fields that alone would favour each end's spin as much: the smaller c_i of `bethe`."""
+    d, found = float(setting.delta**2 - 1), []
+    for x, y, z in (setting[1:4], setting[4:]):
+        total, product = d + x * x + y * y + z * z, d * z * z
+        larger = (total + (total * total - 4 * product).abs_upper().sqrt()) / 2
+        found.append(float(z * (d / larger).sqrt()))
+    return found[0], found[1]
+
+
+def _margins(delta: float) -> list[float]:
+    return [x * min(1 + delta, 2) for x in _START_FIELDS]
+
+
+def weak_fields(task: Task, turn: int = 1) -> Family:
+    """Of the signs that put one domain wall in the chain; for Δ > 1, just too strong to bind it.
+
+    For Δ > 1 they lead to the two Néel states and one kind of wall, and with a `turn` of −1 to the other kind.
+    """
+    waypoint, parity = _waypoint(task), (-1) ** task.sites
+    delta = float(waypoint.delta)
+    left, right = (max(delta - 1, 0) + margin for margin in _margins(delta))
+    with working_precision(128):
+        pinning = _pinning(waypoint) if delta > 1 else (0, 0)
+    sign = -1 if pinning[0] + parity * pinning[1] < 0 else 1
+    if sign * pinning[0] < sign * parity * pinning[1]:  # The wall should not have to change ends on the way.
+        left, right = right, left
+    return Family((turn * sign * left, turn * sign * parity * right), (1, -1), is_direct=False)
+
+
+def own_fields(task: Task) -> list[Family]:
+    """The chain's own z fields, as far as real roots allow, and changed so as to free each root that an end binds.
+
+    Seen from all spins up, a field above Δ + 1 binds a root below the band, and one below Δ − 1 a root above it.
+    """
+    waypoint, families = _waypoint(task), []
+    delta = float(waypoint.delta)
+    for sign in (1, -1):
+        own = [sign * float(waypoint.hz), sign * float(waypoint.gz)]
+        choices = [
+            [min(field, delta + 1 - margin), *[max(delta - 1, 0) + margin] * (delta > 0 and field < delta - 1)]
+            for field, margin in zip(own, _margins(delta), strict=True)
+        ]
+        for left, right in itertools.product(*choices):
+            families.append(
+                Family((sign * left, sign * right), (sign,), True, task.is_diagonal and [left, right] == own)
+            )
+    return families
+
+
+def _neighbours(numbers: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """The I_j with one of them raised, and if none is yet, without the last."""
+    for k, number in enumerate(numbers):
+        if number + 1 not in numbers:
+            yield *numbers[:k], number + 1, *numbers[k + 1 :]
+    if numbers[-1] == len(numbers) > 1:
+        yield numbers[:-1]
+
+
+def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
+    """The lowest `count`, of any magnetisation, if there are so many."""
+    delta = (task.delta * task.direction).real
+    heap: list[tuple[float, int, tuple[int, ...], Array]] = []
+    seen: set[tuple[int, tuple[int, ...]]] = set()
+
+    def consider(sign: int, numbers: tuple[int, ...]) -> float | None:
+        chain = RealRoots(task.sites, delta, (sign * family.fields[0], sign * family.fields[1]))
+        is_new, energy = (sign, numbers) not in seen, None
+        if is_new and (momenta := chain.momenta(numbers)) is not None:
+            heapq.heappush(heap, (energy := chain.energy(momenta), sign, numbers, momenta))
+        seen.add((sign, numbers))
+        return energy
+
+    for sign in family.signs:  # Near Δ = −1 a field polarises the whole chain, so go on while the energy falls.
+        lowest = math.inf
+        for reversed_spins in range((task.sites + 1) // 2, 0, -1):
+            energy = consider(sign, tuple(range(1, reversed_spins + 1)))
+            if energy is not None and energy > lowest:
+                break
+            lowest = lowest if energy is None else energy
+    kept: list[tuple[int, Start]] = []
+    while heap and len(kept) < count:
+        energy, sign, numbers, momenta = heapq.heappop(heap)
+        magnetisation = sign * (task.sites - 2 * len(numbers))
+        # A level can be reached from all up and from all down.
+        if not any(m == magnetisation and math.isclose(x.energy, energy, rel_tol=1e-11) for m, x in kept):
+            kept.append((magnetisation, Start(family, sign, momenta, energy)))
+        for neighbour in _neighbours(numbers):
+            consider(sign, neighbour)
+    return [start for _, start in kept]
