@@ -30,6 +30,11 @@ rho = p**2 * k_p * k_m
 PLUS, MINUS, ONE = sp.Matrix([[0, 1], [0, 0]]), sp.Matrix([[0, 0], [1, 0]]), sp.eye(2)
 
 
+def with_fields(delta, left, right):
+    names = (f"h{axis}_{end}" for end in "1N" for axis in "xyz")
+    return {"Delta": delta, **dict(zip(names, (*left, *right), strict=True))}
+
+
 def settings_of(values):
     return [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
 

@@ -1,0 +1,305 @@
+"""Whether every term of an error bound has a test that fails without it: python benchmarks/mutations.py [WORD ...]
+
+The package and its tests are copied to a temporary folder, so the working tree is never changed. There each term is
+removed or weakened in turn, and the tests of the bounds must fail. With words, only the mutations whose file or term
+has one of them are run. The exit status is 1 if a mutation survives, or if its old text is not found exactly once.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+SECONDS = 120
+PASSED, FAILED = 0, 1  # Any other status of pytest means that the tests did not run.
+
+KRAWCZYK, SINGLE_LEVELS, SPECTRA, REFINEMENT, SCALARS = (
+    f"tests/test_bounds_{name}.py" for name in ("krawczyk", "single_levels", "spectra", "refinement", "scalars")
+)
+CERTIFICATES = "tests/test_certificates.py"
+# By the first of these that a file's path starts with.
+TESTS = {
+    "long_chains/": (KRAWCZYK, SINGLE_LEVELS),
+    "spectrum/quadratics": (KRAWCZYK, SPECTRA),
+    "spectrum/refinement": (REFINEMENT, CERTIFICATES),
+    "spectrum/limbs": (REFINEMENT,),
+    "spectrum/": (SPECTRA, CERTIFICATES),
+    "tridiagonal/": (SPECTRA,),
+    "": (SCALARS,),
+}
+
+# For each file: the term, the old text and the new.
+TABLE: dict[str, list[tuple[str, str, str]]] = {
+    "long_chains/certificate.py": [
+        ("Jacobian over the box", "system.jacobian(around)", "system.jacobian(centre)"),
+        ("contraction term", "* offsets - step", "* offsets * 0 - step"),
+        ("Newton step", "* offsets - step", "* offsets"),
+        ("radius of the residual", "inverse * system.residual(centre)", "inverse * system.residual(centre).mid()"),
+        ("inclusion", "outer.contains_interior(inner)", "outer.overlaps(inner)"),
+        ("strict inclusion", "outer.contains_interior(inner)", "outer.contains(inner)"),
+        ("inclusion of every unknown", "if all(outer", "if any(outer"),
+        ("width of the image", "return centre + image", "return centre + image.mid()"),
+        ("imaginary radius", "else box(acb(0), radius)", "else acb(arb(0, radius))"),
+        ("Cauchy remainder", "(x.abs_upper() * factor).upper()", "arb(0)"),
+        ("Cauchy: order of the step", "2 * step**2 /", "2 * step**3 /"),
+        ("Cauchy: power of the radius", "_CAUCHY_RADIUS**3", "_CAUCHY_RADIUS**2"),
+        ("Cauchy: maximum on the circle", "box(acb(0), _CAUCHY_RADIUS)", "acb(arb(0, _CAUCHY_RADIUS))"),
+        ("Jacobian over the solution", "system.jacobian(solution)", "system.jacobian(solution.mid())"),
+    ],
+    "long_chains/last_leg.py": [
+        ("Weyl radius", " + arb(0, path.position * self._task.distance)", ""),
+        ("whole Weyl radius", "path.position * self._task.distance", "0.99 * path.position * self._task.distance"),
+        ("Weyl needs a Hermitian chain", "if not (path.has_ended or self._task.is_real):", "if False:"),
+        ("width of the solution", "energy(setting, sites, solution)", "energy(setting, sites, solution).mid()"),
+        ("no slopes when nudged", "observables and path.has_ended", "observables"),
+        ("a nudged level is not simple", "None if level.is_nudged else level", "level"),
+    ],
+    "long_chains/task.py": [
+        ("every field in the distance", "sum(map(abs, self._nudge))", "max(map(abs, self._nudge))"),
+        ("transverse fields in the distance", "map(abs, self._nudge)", "map(abs, self._nudge[2::3])"),
+        ("rounding of the distance", "1.001 * sum", "sum"),
+    ],
+    "long_chains/single_levels.py": [
+        ("disjoint enclosures of T", "or not _may_share_p(a, b)", "or True"),
+        ("levels compared on one chain", "levels[k].magnetisation in nudged and not levels[k].is_nudged", "False"),
+    ],
+    "long_chains/quantities.py": [("no values when nudged", "level is None or level.is_nudged", "level is None")],
+    "long_chains/lowest.py": [
+        ("radius of a higher disc", "centre - radius > ceiling", "centre > ceiling"),
+        ("radius of a kept disc", "max(ceiling, centre + radius)", "max(ceiling, centre)"),
+        ("order by lower ends", "spans[k][0] - spans[k][1]", "spans[k][0]"),
+        ("radius of a printed disc", "box(re + acb(0, 1) * im, radius)", "re + acb(0, 1) * im"),
+    ],
+    "long_chains/free_modes.py": [
+        ("radii of the modes", "slack = 4 * sum", "slack = 0 * sum"),
+        ("ties to the printed digits", " + size * arb(10) ** -digits", ""),
+    ],
+    "long_chains/bethe_roots.py": [
+        ("roots of the same level", "q if is_same and", "q if"),
+        ("no infinite root", " and not q[-1].contains(0)", ""),
+        ("no roots when nudged", "() if level.is_nudged else self", "self"),
+        ("lower half of the T-Q relation", "acb(c).contains(0)", "True"),
+    ],
+    "spectrum/quadratics.py": [
+        ("Jacobian over the box", "self._linearised(centre + self._embed * offsets)", "self._linearised(centre)"),
+        ("contraction term", "* offsets - step", "* offsets * 0 - step"),
+        ("Newton step", "* offsets - step", "* offsets"),
+        ("radius of the residual", "step = inverse * residual", "step = inverse * residual.mid()"),
+        ("inclusion", "outer.contains_interior(inner)", "outer.overlaps(inner)"),
+        ("inclusion of every unknown", "and all(outer", "and any(outer"),
+        ("finite box", "radius.is_finite() and ", ""),
+        ("width of the image", "self._embed * image", "self._embed * image.mid()"),
+        ("exactly real equations", " and all(shared.exact(x).is_zero() for x in differences)", ""),
+    ],
+    "spectrum/all_levels.py": [
+        ("2^N disjoint solutions", "len(overlapping_groups([level[0] for level in levels]))", "len(levels)"),
+        ("tr H", "(acb(0), energies), ", ""),
+        ("tr H²", "(square, [e * e for e in energies]), ", ""),
+        ("tr T", ", (trace, transfers)", ""),
+    ],
+    "spectrum/refinement.py": [
+        ("residual", "arb(_norm(residual)) * arb(2) ** exponent + ", ""),
+        ("limbs left out", "4 * self._products * arb(2) ** (-bits * count) + ", ""),
+        ("error of the entries", " + 2 * self._in_a_row * self._error", ""),
+        ("errors along a row", "2 * self._in_a_row * self._error", "2 * self._error"),
+        ("errors down a column", "self._size * left_out", "left_out"),
+        ("X is held halved", "block, 2 * radius,", "block, radius,"),
+        ("norm of X", "norm = _norm(floats) + ", "norm = "),
+        ("1 − YX", "_norm(defect) + self", "self"),
+        ("rounding in YX", " + self.dual_norm * (norm + 1) * (self._size + 4) * 2.0**-48", ""),
+        ("rounding in a norm", "np.abs(array).sum(axis=0).max()) * _SAFETY", "np.abs(array).sum(axis=0).max())"),
+        ("rounding in the norm of Y", "_duals).sum(axis=0).max()) * _SAFETY", "_duals).sum(axis=0).max())"),
+        ("room for sums of limbs", "(53 - self._products.bit_length()) // 2", "53 // 2"),
+        ("size of the limbs of X", "for x in (*vectors, *block)", "for x in block"),
+        ("size of the limbs of Λ", "for x in (*vectors, *block)", "for x in vectors"),
+        ("‖1 − YX‖ < 1/2", "defect < 0.5", "defect < 1"),
+        ("Neumann series", "inverse = 2 * refiner", "inverse = refiner"),
+        ("norm of Y", "2 * refiner.dual_norm * max", "2 * max"),
+        ("inverse of a group's basis", " * max(part.inverse_norm.upper() for part, _ in parts)", ""),
+        ("a group's basis in a radius", "inverse * radius * part.norm", "inverse * radius"),
+        ("X⁻¹ in a radius", "inverse * radius * part.norm", "radius * part.norm"),
+        ("radius within a group", "(r + inverse", "(inverse"),
+        ("scale of a radius", "part.norm) * scale", "part.norm)"),
+        ("X in the norm of V", "norm_of_x * max(", "max("),
+        ("a group's basis in the norm of V", " * max(part.norm.upper() for part, _ in parts)", ""),
+        ("Gershgorin sums of a group", "enumerate(rows) if i != j), arb(0))", "enumerate(rows) if False), arb(0))"),
+    ],
+    "spectrum/limbs.py": [
+        ("radius of an entry", "error = max(error, ball.rad())", "pass"),
+        ("errors of both parts", "2 * error + arb(2)", "error + arb(2)"),
+        ("truncation of both parts", "arb(2) ** (1 - bits * count)", "arb(2) ** (-bits * count)"),
+    ],
+    "spectrum/diagonalisation.py": [
+        ("Gershgorin radius", "box(row[k], _off_diagonal_sum(row, k))", "row[k]"),
+        ("radii of the entries", "solved(basis, matrix * basis)", "solved(basis, matrix.mid() * basis)"),
+        ("vector: radius", "else box(acb(0), bound) for", "else acb(0) for"),
+        ("vector: other levels", ".abs_lower() - sums[i]", ".abs_lower()"),
+        ("vector: width of the level", "row[i] - value)", "row[i] - value.mid())"),
+        ("vector: positive margin", "sums[i]\n                if not margin > 0", "sums[i]\n                if False"),
+        ("subspace: radius", "small = box(acb(0), bound)", "small = acb(0)"),
+        ("subspace: other levels", " - _off_diagonal_sum(rows[i], i)", ""),
+        ("subspace: spread", " - spread", ""),
+        ("subspace: every column", "(max(rows[i][k]", "(min(rows[i][k]"),
+        ("subspace: positive margin", "spread\n        if not margin > 0", "spread\n        if False"),
+    ],
+    "spectrum/clusters.py": [
+        ("real side of a box", "acb(spread, spread)", "acb(0, spread)"),
+        ("imaginary side of a box", "acb(spread, spread)", "acb(spread, 0)"),
+        ("root near zero", "arb(square.abs_upper()).sqrt()", "arb(square.abs_upper())"),
+        ("hull of a group", "ball if ball.contains(hull) else hull.union(ball)", "hull"),
+        ("sweep from lower ends", "ball.real.lower() for", "ball.real.mid() for"),
+        ("sweep to upper ends", "ball.real.upper() >=", "ball.real.mid() >="),
+        ("union of a cluster", "reduce(acb.union,", "reduce(lambda a, _: a,"),
+        ("finite discs", "disc.is_finite()", "True"),
+        ("tight clusters", "    require_tight(clusters, digits)\n", ""),
+        ("disjoint once printed", "list(map(box, centres, radii))", "centres"),
+        ("digits after merging", "radius.real <= abs(centre) * arb(10) ** -digits", "True"),
+    ],
+    "spectrum/root_finder.py": [
+        ("degree in a Weierstrass disc", "len(points) * polynomial(z)", "polynomial(z)"),
+        ("radii of the coefficients", "polynomial(z) / product", "polynomial(z).mid() / product"),
+        ("exact zero roots", "if not c.is_zero())", "if not c.contains(0))"),
+    ],
+    "spectrum/eigenvectors.py": [
+        ("width of the level", "(matrix - value)", "(matrix - value.mid())"),
+        ("width of the vector", "list(vector)))[0, 0]", "list(vector)).mid())[0, 0]"),
+    ],
+    "spectrum/eigenspaces.py": [("count of exact states", "sum(counts) != len(cluster.members)", "False")],
+    "spectrum/fermions.py": [
+        ("sign of the Pfaffian", "if pfaffian.overlaps(-product):", "if pfaffian.overlaps(product):"),
+        ("either sign of the Pfaffian", "modes[0].union(-modes[0])", "modes[0]"),
+    ],
+    "spectrum/exact_roots.py": [
+        ("simple roots", "len(roots) < polynomial.degree() or ", ""),
+        ("a real root is its own conjugate", "x.conjugate().overlaps(y)", "False"),
+        ("count of the factor's roots", "len(found) != len(f) - 1", "False"),
+        ("one root in the first ball", "first if others else found", "found"),
+        ("radii against the gap", " or 64 * max(exact_fraction(root.rad()) for root in roots) > gap", ""),
+        ("SymPy's root within the gap", "1 << math.ceil(4 / gap).bit_length()", "1"),
+    ],
+    "spectrum/polynomial.py": [
+        ("Hadamard: every minor", "1 + norm for", "norm for"),
+        ("Hadamard: every embedding", "minors += ", "minors = "),
+        ("inverse Vandermonde matrix", "minors * sum(abs(x) for x in inverse.entries())", "minors"),
+        ("number of primes", "// (_PRIME_BITS - 1) + 1", "// (_PRIME_BITS - 1) or 1"),
+    ],
+    "spectrum/strips.py": [
+        ("exponents fit a word", "self._places[-1] >= _WORD or ", ""),
+        ("every term in the height", "bound = sum(", "bound = max("),
+        ("sums fit a word", "if bound >> _WORD - 1:", "if bound >> _WORD:"),
+        ("sums fit a double", "bound >> _MANTISSA", "bound >> _MANTISSA + 1"),
+    ],
+    "tridiagonal/sectors.py": [("the sectors are preserved", "entry.contains(0)", "True")],
+    "scalars/enclosure.py": [
+        ("decimal rounding", "abs(ball - centre)", "ball.rad()"),
+        ("radius of the ball", "abs(ball - centre)", "abs(ball.mid() - centre)"),
+        ("a part printed as 0", "abs(ball - centre)", "abs((ball - centre).real) + ball.imag.rad()"),
+        ("conversion to binary", " + abs(centre) * arb(2) ** -(bits_for(digits) + _SPARE_BITS // 2)", ""),
+        ("upper end of a radius", "bound.upper()", "bound.mid()"),
+        ("decimal radius rounded up", "math.ceil(value", "round(value"),
+        ("binary radius rounded up", '_binary(self.decimals[2], "u")', "_binary(self.decimals[2])"),
+        ("digits are relative", "ball.abs_lower() * arb(10)", "arb(10)"),
+        ("twice the digits at zero", "2 * digits + GUARD_DIGITS", "digits + GUARD_DIGITS"),
+        ("scale at zero", "largest if 0 < largest < 1 else arb(1)", "arb(1)"),
+        ("finite ball", "if not ball.is_finite():", "if False:"),
+        ("tight balls", "is_tight(ball, digits, floor) for", "ball.is_finite() for"),
+    ],
+    "scalars/precision.py": [
+        ("packed real radius", "arb(re, re_radius)", "arb(re)"),
+        ("packed imaginary radius", "arb(im, im_radius)", "arb(im)"),
+        ("rounding of a fraction", "value.denominator))", "value.denominator)).mid()"),
+        ("error of a linear solve", "matrix.solve(right)", 'matrix.solve(right, algorithm="approx")'),
+    ],
+    "scalars/point.py": [
+        ("exact test for zero", "return point.exact(node).is_zero()", "return True"),
+        ("root of a ball around zero", " and self.vanishes(base):", ":"),
+        ("side of a branch cut", " and self._is_real(node)", ""),
+    ],
+    "scalars/field.py": [
+        ("nonzero only if the ball says so", "if self._terms_ball(terms).contains(0):", "if False:"),
+        ("signs of a root told apart", "(a + b).contains(0) and (a - b).contains(0)", "False"),
+        ("which sign of a root cancels", "return not (a - b).contains(0)", "return True"),
+    ],
+    "scalars/number_field.py": [("one vanishing factor", "len(candidates) != 1", "not candidates")],
+    "xxz/representation.py": [
+        ("radii in the key of an entry", ", ball.real.rad(), ball.imag.rad())", ")"),
+        ("only an exact zero is dropped", "None if ball.is_zero()", "None if ball.contains(0)"),
+    ],
+    "results/text.py": [("worst radius of a matrix", "max(balls,", "min(balls,")],
+    "formats/languages.py": [("worst radius of an export", "max(balls,", "min(balls,")],
+    "crosscheck/compare.py": [
+        ("radius in the correct digits", "error + float(self.levels[k].radius)", "error"),
+        ("error in the correct digits", "error + float(self.levels[k].radius)", "float(self.levels[k].radius)"),
+    ],
+    "crosscheck/low_levels.py": [("radius of the ground state", " - float(result[0].radius)", "")],
+}
+
+
+class Mutation(NamedTuple):
+    file: str
+    term: str
+    old: str
+    new: str
+
+    @property
+    def tests(self) -> tuple[str, ...]:
+        return next(tests for start, tests in TESTS.items() if self.file.startswith(start))
+
+
+def status_of(folder: Path, tests: Sequence[str]) -> int | None:
+    """Of pytest on the copy, or None if it ran out of time."""
+    environment = os.environ | {"PYTHONPATH": str(folder), "OPENBLAS_NUM_THREADS": "1"}
+    command = [sys.executable, "-m", "pytest", "-x", "--tb=no", *tests]
+    try:
+        return subprocess.run(command, cwd=folder, env=environment, capture_output=True, timeout=SECONDS).returncode
+    except subprocess.TimeoutExpired:
+        return None
+
+
+def outcome_of(folder: Path, mutation: Mutation) -> str:
+    path = folder / "qons_sym" / mutation.file
+    original = path.read_text("utf-8") if path.exists() else ""
+    if original.count(mutation.old) != 1:
+        return "STALE"
+    try:
+        write(path, original.replace(mutation.old, mutation.new))
+        status = status_of(folder, mutation.tests)
+    finally:
+        write(path, original)
+    return "killed" if status == FAILED else "SURVIVED" if status == PASSED else "BROKEN"
+
+
+def write(path: Path, source: str) -> None:
+    """Python would take old bytecode for a file of the same size that was written in the same second."""
+    path.write_text(source, "utf-8")
+    for cached in path.parent.glob(f"__pycache__/{path.stem}.*"):
+        cached.unlink()
+
+
+def main(words: Sequence[str]) -> int:
+    every = (Mutation(file, *row) for file, rows in TABLE.items() for row in rows)
+    mutations = [x for x in every if not words or any(word in f"{x.file} {x.term}" for word in words)]
+    if not mutations:
+        sys.exit("No mutation has any of these words.")
+    with tempfile.TemporaryDirectory() as name:
+        folder, killed = Path(name), 0
+        for part in ("qons_sym", "tests"):
+            shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(ROOT / "pyproject.toml", folder)
+        if status_of(folder, sorted({test for x in mutations for test in x.tests})) != PASSED:
+            sys.exit("The tests fail without any mutation.")
+        for mutation in mutations:
+            outcome = outcome_of(folder, mutation)
+            killed += outcome == "killed"
+            print(f"{outcome:9}{mutation.file:31}{mutation.term}", flush=True)
+    print(f"{killed} of {len(mutations)} mutations were killed.")
+    return int(killed < len(mutations))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
