@@ -79,11 +79,15 @@ def test_the_bounds_allow_for_a_residual_that_just_meets_the_goal(monkeypatch, g
 
 def test_the_bounds_allow_for_errors_in_all_entries_at_once(monkeypatch):
     """The errors add up along each row, and then down the column, of a vector whose entries are as large as can be."""
-    monkeypatch.setattr(
-        refinement, "_float_eigenbasis", lambda _: (np.arange(1, 9) / 64, 1.875 * HADAMARD, HADAMARD / 15)
-    )
-    matrix, ones = with_hadamard_basis(), exact(np.ones((8, 8)))
+    basis, values = hadamard(32).astype(float), np.arange(1, 33) / 512
+    monkeypatch.setattr(refinement, "_float_eigenbasis", lambda _: (values, 1.875 * basis, basis / 60))
+    matrix, ones = exact(basis @ np.diag(values) @ basis / 32), exact(np.ones((32, 32)))
     assert_bounds_hold(matrix + ones * arb(0, 2.0**-40), 100, matrix + ones * 2.0**-40)
+
+
+def test_a_norm_allows_for_the_rounding_of_its_sum():
+    column = np.array([[1], [2.0**-54], [2.0**-54]])
+    assert norm(exact(column)) <= refinement._norm(column)
 
 
 def test_limbs_whose_products_would_be_rounded_are_refused():

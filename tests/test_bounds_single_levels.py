@@ -5,11 +5,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from flint import acb, arb
+from flint import acb, acb_mat, arb
 from reference import field_hamiltonian, with_fields
 
 from qons_sym import Parameters, UndecidedError
-from qons_sym.long_chains import free_modes, lowest, single_levels
+from qons_sym.long_chains import bethe_roots, certificate, free_modes, lowest, single_levels
 from qons_sym.long_chains.bethe_roots import BetheRoots
 from qons_sym.long_chains.certificate import energy_slopes
 from qons_sym.long_chains.last_leg import Wanted, certified_level, simple_level
@@ -174,13 +174,18 @@ def test_bethe_roots_must_belong_to_the_level():
     assert roots.of(level._replace(energy=packed(unpacked(level.energy) + 1e-20))) is None
 
 
-def test_an_infinite_bethe_root_is_refused():
-    """At Δ = 1 with no fields, the level 1 of two sites has Q = 1, which also solves the equations of degree 1."""
-    level, _ = level_and_roots(ALONG_Z)
-    triplet = level._replace(energy=packed(acb(1)), p=(packed(acb(3)), packed(acb(1))))
-    roots = BetheRoots(task_of(with_fields(1, (0, 0, 0), (0, 0, 0)), 2), None, 10)
-    assert roots._certified_q(triplet, lambda _: (acb(0), acb(0)), 0) is not None
-    assert roots._certified_q(triplet, lambda _: (acb(0), acb(0)), 1) is None
+def test_a_bethe_root_that_may_be_infinite_is_refused(monkeypatch):
+    def widened(*arguments):
+        *rest, top = certificate.enclosure(*arguments).entries()
+        return acb_mat([[x] for x in (*rest, top.union(acb(0)))])
+
+    def q_of_degree_one():
+        return roots._certified_q(level, lambda setting: (setting.hz, setting.gz), 1)
+
+    level, roots = level_and_roots(ALONG_Z)
+    assert q_of_degree_one() is not None
+    monkeypatch.setattr(bethe_roots, "enclosure", widened)
+    assert q_of_degree_one() is None
 
 
 def test_the_other_half_of_the_tq_relation_is_checked():

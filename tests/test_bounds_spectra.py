@@ -221,6 +221,21 @@ def test_complex_roots_are_numbered_as_in_sympy_or_refused():
         exact_roots._in_sympys_order(fmpz_poly(coefficients), [root + wide(0, 0.03) for root in roots])
 
 
+def test_the_numbering_allows_for_the_error_of_sympys_roots(monkeypatch):
+    """Two of the roots are 0.1 apart. SymPy may be off by as much as it was allowed."""
+    polynomial = fmpz_poly([102, 1, 202, 0, 100])
+    roots = [root for root, _ in polynomial.complex_roots()]
+    expected, usual = list(map(complex, exact_roots._in_sympys_order(polynomial, roots))), sp.CRootOf.eval_rational
+    for sign in (1, -1):
+        monkeypatch.setattr(
+            sp.CRootOf,
+            "eval_rational",
+            lambda x, dx, dy, sign=sign: usual(x, dx / 99, dy / 99) + sign * (dx + sp.I * dy),
+        )
+        assert list(map(complex, exact_roots._in_sympys_order(polynomial, roots))) == expected
+    sp.CRootOf.clear_cache()
+
+
 @pytest.mark.parametrize(
     ("modulus", "diagonal"),
     [

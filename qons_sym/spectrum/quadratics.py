@@ -153,7 +153,7 @@ class Quadratics:
         _, slopes = self._linearised(centre + self._embed * offsets)
         image = (self._identity - inverse * slopes) * offsets - step
         pairs = zip(offsets.entries(), image.entries(), strict=True)
-        if not (radius.is_finite() and all(outer.contains_interior(inner) for outer, inner in pairs)):
+        if not all(outer.contains_interior(inner) for outer, inner in pairs):
             return None
         return acb_mat(centre + self._embed * image)
 
