@@ -63,6 +63,23 @@ def test_what_is_sure_is_read(claim, first_line):
         (r"\phi^{-1}\left(W_0\right) W_1 = W_0 W_1 / \phi", {}, "'phi', which could be a map"),
         (r"\Delta(W_0 W_1) = \Delta(W_0) W_1", {}, "'Delta', which could be a map"),
         (r"\mathrm{Tr}\, W_0 W_1 = \mathrm{Tr}\, W_1 W_0", {}, "the word 'Tr'"),
+        (r"\Omega[W_0,W_1]_q = [W_1,W_0]_q", {}, "'Omega', which could be a map"),
+        (r"\sigma(W_0 W_1 - W_1 W_0) = W_1 W_0 - W_0 W_1", {}, "'sigma', which could be a map"),
+        (r"[W_0,W_1] = \mathcal{O}(q-1)", {}, "'O', which could be a map"),
+        (r"q^{\sigma_3} W_0 = W_0 q^{\sigma_3}", {}, "'sigma_3', which could be a spin"),
+        (r"q^{S^z} W_0 = W_0 q^{S^z}", {}, "'S', which could be a spin"),
+        (r"\sigma^x \sigma^y = \sigma^y \sigma^x", {}, "'sigma', which could be a spin"),
+        (r"\sigma_3 W_0 = W_0 \sigma_3", {}, "'sigma_3', which could be an operator"),
+        (r"\delta_{kk} W_0 = W_0", {}, "Kronecker"),
+        ("G_1 = [W_1,W_0]_q. (12)", {}, "the number of an equation"),
+        ("G_1 = [W_1,W_0]_q. 12", {}, "the number of an equation"),
+        ("G_1 = s W_1 W_0 - s^{-1} W_0 W_1.\n(12)", {}, "the number of an equation"),
+        ("[W1, W0]q = G1", {}, "a factor or a subscript"),
+        ("[W0, G1]_q = ρW−1 − ρW1", {}, "'rhoW' looks like an operator"),
+        ("G1 = q1/2W1W0 − W0W1/s", {}, "'q1', which could be a scalar or a power"),
+        ("~G_1 = [W_0,W_1]_q", {}, "write Gt"),
+        ("eq1 = G[1] == s*W[1]*W[0] - W[0]*W[1]/s", {}, "name the claim"),
+        ("rel = W[0]*W[-1] - W[-1]*W[0]", {}, "name the claim"),
         (r"\kappa^{(0)}_+ = 1", {}, r"superscript \(0\) on 'kappa_p' could be a label"),
         (r"a^{(k)} W_0 = a^k W_0", {}, "could be a label"),
         (r"W_0^T W_0 = W_0 W_0^T", {}, "'T', which could be a label"),
@@ -145,6 +162,10 @@ def test_what_was_read_rightly_keeps_its_verdict(claim, verdict):
     assert prove(claim).verdict == verdict
 
 
+def test_a_signed_or_small_number_in_brackets_is_no_label():
+    assert prove("(-1) W_0 = -W_0") and prove("(0.5) W_0 = W_0/2")
+
+
 def test_a_run_of_known_names_is_their_product():
     assert prove("qab W_0 = W_0 qab", let=AB).inputs.read_as == "q*a*b*W[0] = W[0]*q*a*b"
     assert not prove("qab W_0 = W_0 qab", let=AB)
@@ -215,7 +236,17 @@ WORDS = (
     "identically Theorem Dolan-Grady respectively und donc et six qui modulo also"
 )
 PHRASES = [*WORDS.split(), "for all k", "we have", "such that", "by (2.3)", "on the chain", "Lemma 2", "see [4]"]
-DRESSES = ["{}", r"\text{{{}}}", r"\mbox{{ {} }}", r"\quad\text{{{}}}\quad", "({})", r"{{\rm {}}}", ", {}", "{},"]
+DRESSES = [
+    "{}",
+    ". {}",
+    r"\text{{{}}}",
+    r"\mbox{{ {} }}",
+    r"\quad\text{{{}}}\quad",
+    "({})",
+    r"{{\rm {}}}",
+    ", {}",
+    "{},",
+]
 NUMBERS = [
     "(3)",
     "(12)",

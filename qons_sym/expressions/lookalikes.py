@@ -12,6 +12,7 @@ _INDEX = r"_?[mp]?_?(\d+|[klmn])"
 _LIKE_AN_OPERATOR = re.compile(
     rf"""[WGHI]t?([_\dWGHI].*|[a-z](_.*|\d*)|(tilde|bar|hat|minus|plus|xx).*)   # W_k, W0W1, Gtk, Wbar
     | .*(W|Gt?|I)_?\d.*                                                     # rhoW0, which lacks its *
+    | (rho|s|q|kappa)(W|Gt?)                                                # ρW₋₁ from a PDF
     | (t|tilde|cal|mathcal)_?[WGHI].*
     | (w|gt|g_t|gtilde){_INDEX}
     | (sigma|S)_?([xyzpm]|plus|minus)(_.*|\d*)

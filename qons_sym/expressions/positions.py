@@ -18,6 +18,8 @@ from .tokens import CURRENTS, ROOTS_AND_CENTRE, SHORT_OPERATOR, Tokens
 
 _NEVER_MAPS = (OF_CHAIN - {"Delta"}) | {"N", "i", "im", "I"}  # Δ(X) is a coproduct.
 _EXPONENT = re.compile("[a-su-z][0-9]*|ell")  # A capital, a word or a t is as likely a label.
+_SPIN = re.compile(r"sigma(_\w)?|tau(_\w)?|S(_\w)?")
+_USUAL_MAPS = ("Omega", "Phi", "Psi", "Theta", "psi", "sigma", "tau", "O")
 _FOR_A_SCALAR = f"for a scalar, {DECLARE}"
 _IDENTITY = "the identity or the imaginary unit", "write 1 for the one, and i for the other"
 
@@ -32,6 +34,11 @@ def _name_of(factor: Syntax) -> Token | None:
     """The name that a factor is, or is a power of."""
     first = _inside(factor, "power", "marked", "braces", "negated")
     return next(leaves(first)) if first.data == "name" else None
+
+
+def _is_capital(name: str) -> bool:
+    """Or a numbered Pauli matrix, which is as likely an operator."""
+    return name[0].isupper() or bool(re.fullmatch("sigma_[0-3]", name))
 
 
 class _Positions:
@@ -86,6 +93,8 @@ class _Positions:
     def _before_a_bracket(self, name: Token, factor: Syntax) -> None:
         """A single term needs no brackets, unless a power follows."""
         group = _inside(factor, "power")
+        if group.data in ("parentheses", "bracket") and name in _USUAL_MAPS and self._is_unknown(name):
+            self._refuse(name, "a map or a factor", f"define it with a let, or write {name}*(...)")
         if group.data != "parentheses" or name in _NEVER_MAPS or name in self._tokens.declared:
             return
         if name.replace("T_", "T") in LUSZTIG_MAPS:  # Building refuses these, with a better remedy.
@@ -110,7 +119,7 @@ class _Positions:
                 self._side_by_side(left, right)
         factors, names = branches(tree), list(map(_name_of, branches(tree)))
         first = self._first_operator(factors)
-        capitals = [(k, name) for k, name in enumerate(names) if self._is_unknown(name) and name[0].isupper()]
+        capitals = [(k, name) for k, name in enumerate(names) if self._is_unknown(name) and _is_capital(name)]
         are_several = len({name for _, name in capitals}) > 1
         for k, name in capitals:
             if k > first or (are_several and name not in self._coefficients):
@@ -121,6 +130,9 @@ class _Positions:
 
     def _power(self, base: Syntax, above: Syntax) -> None:
         mark, name = _name_of(above), _name_of(base)
+        for spin, is_sure in ((name, mark in ("x", "y", "z")), (mark, mark != "sigma" and mark != "tau")):
+            if is_sure and self._is_unknown(spin) and _SPIN.fullmatch(spin):
+                self._refuse(spin, "a spin operator")
         may_be_labelled = base.data == "indexed" or name not in (None, "s", "q", "e")
         if may_be_labelled and self._is_unknown(mark) and not (mark in self._indices or _EXPONENT.fullmatch(mark)):
             self._refuse(mark, "a label or a power", f"for a power, {DECLARE}")
@@ -133,6 +145,10 @@ class _Positions:
         elif tokens.is_typeset and re.fullmatch(r"[0-9.\s]*I", token) and self._with_operators:
             if token.type == "NAME" or "=" in tokens.typed:
                 self._refuse(token, *_IDENTITY)
+        elif self._is_unknown(token) and re.fullmatch(r"delta_[i-n]{2}", token):
+            self._refuse(token, "Kronecker's symbol", f"state a claim for each case; {_FOR_A_SCALAR}")
+        elif self._is_unknown(token) and re.match(r"[qs][0-9]+/[0-9]", tokens.typed_from(token)):
+            self._refuse(token, "a scalar or a power", f"write ^ for a power; {_FOR_A_SCALAR}")
         elif tokens.is_typeset and head and index in self._indices and token in OF_CHAIN:
             is_typed_so = re.match(rf"[^_\s]*\s*_\s*\{{?\s*{index}", tokens.typed_from(token))  # κ_m, but not κ_-.
             if is_typed_so:

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 
 from lark import Token
 
-from .spelling import BREAK, GAP
+from .names import DECLARE
+from .spelling import BREAK, GAP, is_greek
 from .tokens import DEPTH, Tokens, are_side_by_side
 
-_LABEL = re.compile(r"[(\[](?:[A-Z]?[.-]?[0-9]+(?:[.-][0-9]*)*[a-h]?|[ivx]{1,4}|[a-h])[)\]]")
+_LABEL = re.compile(r"[(\[](?:(?:[A-Z][.-]?|(?!0\.))[0-9]+(?:[.-][0-9]*)*[a-h]?|[ivx]{1,4}|[a-h])[)\]]")
+_ONLY_A_LABEL = re.compile(rf"(?:{_LABEL.pattern}|[0-9]+)\s*$")
 _LONGEST_LABEL = 8  # In tokens.
 _ENDS = ("", "EQUALS", "_COMMA", "SIGN")
 
@@ -103,8 +105,31 @@ def _refuse_strays(tokens: Tokens) -> None:
             raise tokens.error(token, cause, "write * for a product, or leave it out")
 
 
+def _refuse_lost_marks(tokens: Tokens) -> None:
+    """A PDF's text has lost its subscripts, and a full stop is a product only in front of an operator."""
+    for before, token, after in zip(tokens.items, tokens.items[1:], [*tokens.items[2:], Token("", "")], strict=False):
+        is_attached = not tokens.gap(before, token) and not tokens.is_typeset
+        if before.type == "_RIGHT" and token in ("q", "s") and is_attached and after.type != "_POWER":
+            raise tokens.error(
+                token, f"{token}, which could be a factor or a subscript,", f"write ]_{token} or ]*{token}"
+            )
+        is_stopped = before == "." or (before.endswith(".") and are_side_by_side(before, token))
+        if is_stopped and "==" not in tokens.typed and _ONLY_A_LABEL.match(tokens.typed_from(token)):
+            raise tokens.error(token, "a factor, or the number of an equation,", "leave it out, or write *")
+
+
+def _refuse_assignments(tokens: Tokens) -> None:
+    """A program names its relation as in rel = X - Y, or eq1 = X == Y."""
+    name, sign, *_ = *tokens.items, Token("", ""), Token("", "")
+    is_own = name.type == "NAME" and not (tokens.has_meaning(name) or is_greek(name.partition("_")[0]))
+    if is_own and sign == "=" and ("==" in tokens.items or re.match("[a-z]{3}|eq", name)):
+        raise tokens.error(name, f"{name}, which could be a scalar or name the claim,", f"leave it out, or {DECLARE}")
+
+
 def check_spacing(tokens: Tokens) -> None:
+    _refuse_assignments(tokens)
     _refuse_run_ons(tokens)
     if not tokens.is_plain:
         _refuse_labels(tokens)
         _refuse_strays(tokens)
+        _refuse_lost_marks(tokens)

@@ -66,7 +66,7 @@ _RULES: list[tuple[str, Replacement]] = [
     (r"\\\\(\[[^][]*(pt|mm|em|ex)\])?", BREAK),
     (rf"\\(begin|end)\s*\{{({_ENVIRONMENTS}|displaymath|flalign)\*?\}}|\\hspace\*?\{{[^{{}}]*\}}", GAP),
     (rf"\\q?quad{_END}|\\[][()]|[$&]", GAP),
-    (r"\\([,;:!\s]|$)|~", " "),
+    (r"\\([,;:!\s]|$)|(?<!G)~(?!G)", " "),  # Beside G it is a tilde.
     (rf"\\(nonumber|notag|displaystyle|textstyle|(no)?limits|left|right|[Bb]igg?[lr]?){_END}", " "),
     (rf"\\([lr])brac([ke]){_END}", lambda m: {"lk": "[", "rk": "]", "le": "(", "re": ")"}[m[1] + m[2]]),
     (

@@ -257,6 +257,7 @@ _HINTS = {
     r"\begin": "matrices, cases and binomials are not read",
     r"\Rightarrow": "prove each side by itself",
     r"\tilde": "only G, theta and alpha take a tilde",
+    "~": r"write Gt or \tilde G",
     r"\hat": "only an operator takes a hat, which is left out",
     r"\bar": r"write \bar{z} for the complex conjugate of a scalar",
     r"\over": r"write \frac{a}{b}",
