@@ -53,9 +53,26 @@ SAMPLES = {
     "reference beside result": f"Exact energy = {E0}\nDMRG result = {E0}\n",
     "reference below a run": f"sweep 1 energy=‹-1.5›\nsweep 2 energy={E0}\nExact ground state energy = {E0}\n",
     "run and another level": f"sweep 1 energy=‹-1.5›\nsweep 2 energy={E0}\nExcited state energy = {E1}\n",
-    "two runs, two summaries": f"After sweep 1 energy=‹-1.5› maxlinkdim=4 time=‹0.1›\nAfter sweep 2 energy=‹{E0}›\n"
-    f"After sweep 1 energy=‹-0.9› maxlinkdim=4 time=‹0.1›\nAfter sweep 2 energy=‹{E1}›\n"
+    "two runs, two summaries": f"After sweep 1 energy=‹-1.5› maxlinkdim=4 time=‹0.1›\nAfter sweep 2 energy={E0}\n"
+    f"After sweep 1 energy=‹-0.9› maxlinkdim=4 time=‹0.1›\nAfter sweep 2 energy={E1}\n"
     f"Ground state energy = {E0}\nExcited state energy = {E1}\n",
+    "reference after a run": f"sweep 1 E=‹-1.5›\nsweep 2 E={E0}\nExact diagonalization:\nE = {E0}\n",
+    "a run in each sector": f"iter 1: Sz=2 E={TOP}\niter 2: Sz=1 E={E1}\niter 3: Sz=0 E={E0}\n",
+    "runs that count on": f"ground state\nsweep 1 E=‹-1.5›\nsweep 2 E={E0}\n"
+    f"excited state\nsweep 3 E=‹-0.9›\nsweep 4 E={E1}\n",
+    "epochs": f"100%|████| 300/300 [00:05<00:00]\nEpoch 1 energy: ‹-1.5›\nEpoch 2 energy: {E0}\n",
+    "dates and couplings": f"2024-03-01 12:00:01 L=4 J=‹1.0›\nvN Entropy at center bond b=2 = ‹0.319368›\nE = {E0}",
+    "variance and percentage": f"Energy: {E0} ± ‹0.0001› (‹0.01›%) [σ²=‹0.0001›, R̂=‹1.0012›]",
+    "gap": f"E[0] = {E0}\nE[1] = {E1}\nE[1]-E[0] = ‹0.658918622597›",
+    "sentence": f"The ground state energy is {E0}.",
+    "no signs": f"state 0 energy {E0} iterations 12\nstate 1 energy {E1} iterations 9",
+    "quoted cells": f'"Level","Energy"\n"GS","{E0}"\n"1st","{E1}"',
+    "mean": f"mean,std\n{E0},‹0.0001›",
+    "per site behind": "Energy: -0.404006350946 per site",
+    "total and per site behind": f"E = {E0} (-0.404006350946 per site)",
+    "energy and a profile": f"E0 = {E0}\nmagnetization = [‹0.0›, ‹0.0›]",
+    "json with arrays": f'{{"energy": {E0}, "bond_dims": [2, 4, 2], "entropies": [‹0.693›, ‹0.319›]}}',
+    "json records": f'{{"energies": [{E0}], "sectors": [{{"Sz": 0, "value": {E0}}}], "note": "DMRG gave {E0}"}}',
     "sweeps with colons": f"Sweep 01: ‹-1.600000000000›\nSweep 02: {E0}\n",
     "julia info": f"[ Info: DMRG init:\tobj = ‹+2.4e-01›\terr = ‹2.1e-01›\n[ Info: DMRG   1:\tobj = ‹-1.6e+00›\t"
     f"err = ‹1.0e-03›\n[ Info: DMRG conv 2:\tobj = {E0}e+00\terr = ‹1.0e-12›\ttime = ‹0.2› sec\n",
@@ -111,6 +128,18 @@ def test_a_stray_energy_on_any_line_ends_the_agreement(name, stray):
     for k in range(len(lines) + 1):
         changed = "\n".join([*lines[:k], stray, *lines[k:]])
         assert verdict(changed) != "agrees", changed
+
+
+@pytest.mark.parametrize(
+    "label", ["E +/- err =", "energy extrapolated to zero variance =", "DMRG, small cutoff:", "E0 + gap ="]
+)
+def test_an_error_or_a_gap_is_never_negative(label):
+    assert [verdict(f"E0 = {E0}\n{label} {x}") for x in ("-1.59", "0.05")] == ["undecided", "agrees"]
+
+
+def test_a_disagreement_does_not_rest_on_the_wrong_array():
+    assert verdict(f"fun: {E0}\nx: [0.32 -0.53]") == "undecided"
+    assert verdict(f"fun: {E0}\nE: [0.32 -0.53]") == "disagrees"
 
 
 def test_a_row_that_looks_like_a_remark_is_graded():

@@ -156,14 +156,16 @@ class _Reference:
     partial: bool
 
     def check(self, reading: Reading) -> CrossCheck | MatrixCheck:
-        values, left_out = reading.values, reading.left_out
+        values = reading.values
         if isinstance(values, np.ndarray) and values.ndim == 2:
             ours = self.matrix()
             check = check_matrix(self.inputs, ours, as_complex(values), self.tolerance, reading.digits)
-            return unless_left_out(check, left_out, None, 2 * float(np.abs(ours).sum(axis=1).max()) if left_out else 0)
+            return unless_left_out(
+                check, reading, None, 2 * float(np.linalg.norm(ours, np.inf)) if reading.left_out else 0
+            )
         given, spectrum = given_levels(reading, self.dimension.bit_length() - 1, self.tolerance), self.spectrum()
         graded = within_bars(lambda numbers: check_numbers(spectrum, numbers, self.tolerance, self.partial), given)
-        return unless_left_out(graded, left_out, given, 2 * float(np.abs(spectrum.to_numpy()).max()))
+        return unless_left_out(graded, reading, given, 2 * float(np.abs(spectrum.to_numpy()).max()))
 
     def outcome(self, reading: Reading) -> Outcome | None:
         values = reading.values

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..expressions.names import quoted
 from ..results.comparisons import CrossCheck, MatrixCheck
-from .given import Given, LeftOut, divisor
+from .given import Given, LeftOut, Reading, divisor
 
 Check = TypeVar("Check", CrossCheck, MatrixCheck)
 
@@ -44,10 +44,16 @@ def _doubts(
             yield f"{number.place} has {what}, which could be an energy but was not read; {number.remedy}."
 
 
-def unless_left_out(check: Check, left_out: Sequence[LeftOut], given: Given | None, reach: float) -> Check:
-    """An agreement becomes undecided if it may depend on a number that was not read. No level is beyond `reach`."""
-    doubts: list[str] = list(itertools.islice(_doubts(left_out, given, check, reach), _MOST_NAMED + 1))
-    if not (check.agrees and doubts):
+def unless_left_out(check: Check, reading: Reading, given: Given | None, reach: float) -> Check:
+    """A verdict becomes undecided if it may depend on a number that was not read. No level is beyond `reach`.
+
+    A disagreement may, if what was read is neither named as energies nor near any level.
+    """
+    is_astray = isinstance(check, CrossCheck) and not (reading.is_named or any(x.found for x in check.levels))
+    if not (check.agrees or (is_astray and check.verdict == "disagrees")):
+        return check
+    doubts: list[str] = list(itertools.islice(_doubts(reading.left_out, given, check, reach), _MOST_NAMED + 1))
+    if not doubts:
         return check
     doubts[_MOST_NAMED:] = ["More such numbers follow."] * (len(doubts) > _MOST_NAMED)
     return replace(check, agrees=False, undecided=tuple(doubts))

@@ -68,6 +68,7 @@ class Reading(NamedTuple):
     left_out: Sequence[LeftOut] = ()
     bars: Sequence[float] = ()  # An error bar for each level, if any has one.
     per: Per | None = None
+    is_named: bool = False  # As energies.
 
 
 class Alternative(NamedTuple):

@@ -169,5 +169,5 @@ def check_lowest(values: object, chain: LowSpectrum, tolerance: float | None, pa
     given = given_levels(reading, chain.sites, tolerance)
     result = _enough_levels(chain, len(given.numbers), lambda x: _Comparison(chain, x, given, tolerance, partial))
     check = within_bars(lambda numbers: _Comparison(chain, result, numbers, tolerance, partial).graded(), given)
-    check = unless_left_out(check, reading.left_out, given, 2 * chain.norm)
+    check = unless_left_out(check, reading, given, 2 * chain.norm)
     return replace(check, reading=account_of(reading, chain.sites))

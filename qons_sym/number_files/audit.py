@@ -9,10 +9,10 @@ from fractions import Fraction
 
 from ..crosscheck.given import LARGEST, LeftOut
 from .numerals import NUMBER, bar_of, digits_written, float_of
-from .vocabulary import has_unit, names_an_energy, names_something_else, per_what, words_of
+from .vocabulary import has_unit, names_an_energy, names_something_else, per_unit, per_what, words_of
 
-_NUMERAL = re.compile(rf"(?<![\w.])(?=\(? *+[-+]?\.?[0-9])(?:{NUMBER.pattern})(?!\.[0-9])")
-_CLOCK = re.compile(r"(?<![0-9.])[0-9]{1,4}(?::[0-9]{2}){1,2}(?![0-9])(?:[.,][0-9]++)?")
+_NUMERAL = re.compile(rf"(?<![\w.])(?=\(? *+[-+]?\.?[0-9])(?:{NUMBER.pattern})(?!\.[0-9])(?!(?<=[ijIJ]) *+[=:])")
+_CLOCK = re.compile(r"(?<![0-9.])(?:[0-9]{1,4}(?::[0-9]{2}){1,2}(?:[.,][0-9]++)?|[0-9]{4}(?:-[0-9]{2}){2})(?![0-9])")
 _COUNT = re.compile(r"\+?[0-9/(), ]++\.?")
 _OPEN_BRACKET = re.compile(r"[\[{(][^\]})]*+$")
 SETTLED = "\0"  # Put over a number that is accounted for. It ends that number's label.
@@ -53,11 +53,15 @@ def unexplained(text: str, place: str, name: str = "", is_comment: bool = False)
     for match in _NUMERAL.finditer(text):
         gap, numeral = text[end : match.start()], match[0].strip()
         in_brackets = bool(_OPEN_BRACKET.search(gap[-_LONGEST_LABEL:])) or (in_brackets and not gap.strip(", "))
-        label = _label(gap) or (label if in_brackets else name)
+        if gap.strip() in ("=", ":"):  # As in "entropy at bond 2 = 0.5".
+            label = re.split(r" (?:at|for|of|in|on) ", label)[0] + gap
+        else:
+            label = _label(gap) or (label if in_brackets else name)
         starts_a_row = not (end or name or gap.strip()) and text[match.end() : match.end() + 1] in tuple(",;\t|")
         end = match.end()
         if has_unit(text, end) or not _may_be_an_energy(label, numeral, is_comment, starts_a_row):
             continue
         if (value := float_of(numeral)) is not None:
             shown = label.rstrip(" =:[{(")
-            yield LeftOut(place, numeral, shown, value, names_an_energy(label), _slack(numeral), per_what(label))
+            per = per_what(label + per_unit(text, end))
+            yield LeftOut(place, numeral, shown, value, bool(per) or names_an_energy(label), _slack(numeral), per)

@@ -45,9 +45,11 @@ class Dialect(NamedTuple):
 def dialect_of(lines: Sequence[Line], titles: Sequence[Line], decimal: str | None) -> Dialect:
     bare = [re.sub(r'\([^()]*+\)|"[^"]*+"', "0", line.content) for line in lines]
     # The mark that the header and every row have equally often is the delimiter. Any other stands in a cell of text.
-    header = titles[-1].raw if titles and any(map(DECIMAL.search, bare)) else ""
+    header = titles[-1].raw if titles and any(DECIMAL.search(line.content) for line in lines) else ""
     shared = [mark for mark in ";|\t," if mark in header and all(x.count(mark) == header.count(mark) for x in bare)]
-    for mark in "".join(shared[:1]).strip(",") if shared else ";|\t":
+    if shared == [","] and decimal != "comma":
+        return Dialect(",", False)
+    for mark in "".join(shared[:1]).strip(",") or ";|\t":
         if any(mark in text for text in bare) and (mark != "\t" or all(mark in text for text in bare)):
             return Dialect(mark, decimal != "point")
     if not any("," in text for text in bare):

@@ -13,12 +13,14 @@ from ..expressions.names import quoted
 from ..formats.files import complaint
 from .audit import unexplained
 from .numerals import NOT_FINITE, is_number
-from .table import Item, Rank, Row, Table, counted
+from .table import Item, Rank, Row, Table, beside_an_energy, counted
 from .vocabulary import names_something_else, names_values, per_what, role_named
 
 # Numbers stay text, so that no digit is lost.
 Json: TypeAlias = "str | bool | list[Json] | dict[str, Json] | None"
 Lists: TypeAlias = dict[str, list[Json]]
+
+_SETTINGS = {"inputs", "parameters", "params", "config", "settings", "options"}
 
 
 def _cell(value: Json) -> str:
@@ -60,7 +62,9 @@ def _rank(path: str) -> Rank:
     is_about = len(parts) > 1 and not names_values(parts[-1]) and names_something_else(parts[-1])
     if parts in ([""], ["rows"]) or any(names_values(part) or role_named(part) == "re" for part in parts):
         return Rank.ASIDE if is_about else Rank.PER_SITE if per_what(path) else Rank.MAIN
-    return Rank.SETTING if parts[-1] in ("index", "columns", "radii") else Rank.UNEXPLAINED
+    if parts[-1] in ("index", "columns", "radii"):
+        return Rank.SETTING
+    return Rank.ASIDE if parts[-1][1:] and names_something_else(parts[-1]) else Rank.UNEXPLAINED
 
 
 class _Part(NamedTuple):
@@ -116,23 +120,33 @@ def _parts(path: str, value: Json, history: Lists) -> Iterator[_Part]:
 def _unexplained(value: Json, key: str, name: str) -> Iterator[LeftOut]:
     if isinstance(value, str):
         yield from (x._replace(key=key) for x in unexplained(value, "The JSON", f"{name}:"))
-    elif isinstance(value, list) and not names_something_else(name, is_negative=True):
-        for inner in value:
+    elif isinstance(value, list):
+        is_explained = names_something_else(name, is_negative=True)
+        for inner in (x for x in value if isinstance(x, dict) or not is_explained):
             yield from _unexplained(inner, key, name)
     elif isinstance(value, dict):
         for field, inner in value.items():
             yield from _unexplained(inner, key, field)
 
 
-def _audited(chosen: _Part, parts: Sequence[_Part]) -> Table:
-    table, left_out = chosen.item.load(), list[LeftOut]()
+def _in_sentences(value: Json) -> Iterator[LeftOut]:
+    """Such as a note beside the result."""
+    if isinstance(value, dict):
+        for inner in (x for key, x in value.items() if key not in _SETTINGS):
+            yield from _in_sentences(inner)
+    elif isinstance(value, str) and not is_number(value):
+        yield from unexplained(value, "The JSON")
+
+
+def _audited(chosen: _Part, parts: Sequence[_Part], content: Json) -> Table:
+    table, left_out = chosen.item.load(), list(_in_sentences(content))
     assert isinstance(table, Table)
-    for item, content in (part for part in parts if part is not chosen):
+    for item, unread in (part for part in parts if part is not chosen):
         *outer, name = item.name.split("/")
-        if not {"inputs", "parameters", "params", "config", "settings", "options"} & set(outer) or names_values(name):
+        if not _SETTINGS & set(outer) or names_values(name):
             # "Mean" is that of whatever stands above it.
             name = " ".join([*outer[-1:], name]) if name in ("Mean", "value", "real,imag") else name
-            left_out += _unexplained(content, item.name, name)
+            left_out += _unexplained(unread, item.name, name)
     return replace(table, left_out=left_out)
 
 
@@ -157,7 +171,8 @@ def json_items(text: str) -> list[Item] | None:
             text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_without_repeats
         )
         parts = list(_parts("", content, {}))
-        return [part.item._replace(load=partial(_audited, part, parts)) for part in parts]
+        items = [part.item._replace(load=partial(_audited, part, parts, content)) for part in parts]
+        return beside_an_energy(items)
     except json.JSONDecodeError as error:
         if re.match(r'[\s\[{]*+"', text):
             raise complaint(error.lineno, f"this is not valid JSON ({error.msg}).") from None

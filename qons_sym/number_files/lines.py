@@ -40,12 +40,13 @@ class Line(NamedTuple):
 PAIR = re.compile(r"[^\W\d][\w\])]? *+[=:] *+[-+(\[]*+\.?[0-9]")  # A name with a value, anywhere in a line.
 # MPSKit counts as in "DMRG init:", "DMRG   1:" and "DMRG conv 2:".
 COUNTER = re.compile(
-    r"(?i)\b(?:(?:sweep|iter(?:ation)?|it|step)[ =:#]{0,8}|(?:i?dmrg2?|vumps) (?:conv|cancel)? {0,8}(?=\w++:))"
+    r"(?i)\b(?:(?:sweep|iter(?:ation)?|it|step|epoch|cycle)(?:-|[ =:#]{0,8})"
+    r"|(?:i?dmrg2?|vumps) (?:conv|cancel)? {0,8}(?=\w++:))"
     r"(?:([0-9]{1,9})\b|init:)"
 )
 ELISION = re.compile(r"(?<![^\s,\[{])(?:\.{2,3}|[…⋮⋱]|<<[0-9]+>>)(?![^\s,\]}])|^\s*+:\s++:\s*$")
 
-_COMMENT = re.compile(r"#|%|!|(?<![0-9\]])//|//(?![0-9A-Z])")  # Julia's 1//2 and Out[1]//InputForm are none.
+_COMMENT = re.compile(r"#|(?<![0-9])%|!|(?<![0-9\]])//|//(?![0-9A-Z])")  # Julia's 1//2 and Out[1]//InputForm are none.
 # A spreadsheet's error, or a Fortran field that overflowed. Longer rows of stars are rules.
 _FAILED_VALUE = re.compile(r"#(?:NUM!|DIV/0!|N/A|VALUE!|REF!|NAME\?)|^\s*+\*{4,26}\s*+$")
 _RULE = re.compile(r'[\s,;"|:=_+-]*+|\*{27,}')
@@ -102,10 +103,15 @@ def stem_of(label: str) -> str:
     return indexed["stem"] if indexed else label
 
 
+def _is_numeric(word: str) -> bool:
+    has_a_unit = has_unit(word, len(word) - len(word.lstrip("(+-.0123456789")))
+    return bool((_STARTS_NUMERIC.match(word) and not has_a_unit) or NOT_FINITE.fullmatch(word.lstrip("+-")))
+
+
 def _numeric_words(text: str) -> list[tuple[str, bool]]:
     bare = re.sub(rf"(?<![A-Za-z])(im|[ijIJ])(?![A-Za-z])|(?<!\S)(?:[-+*()]|->|{PLUS_MINUS})(?!\S)", "", text)
     words = re.findall(r"[^\s,;|\"']+", bare)
-    return [(word, bool(_STARTS_NUMERIC.match(word) or NOT_FINITE.fullmatch(word.lstrip("+-")))) for word in words]
+    return [(word, _is_numeric(word)) for word in words]
 
 
 def _is_all_numbers(text: str) -> bool:
@@ -120,6 +126,7 @@ def _is_data(text: str) -> bool:
         "=" in text
         or (":" in text and PAIR.search(text))
         or text.endswith(":")
+        or re.match(r" *+[0-9]++%", text)  # A progress bar.
         or not any(numeric for _, numeric in words)
     ):
         return False
@@ -155,6 +162,7 @@ def _as_labelled(text: str) -> tuple[str, str] | None:
     label, rest = text[: max(cut, 0)].rstrip("=: "), text[cut + 1 :].strip()
     if cut < 0 and (words := re.match(r"(?:[^\W\d]++ ++)++(?=[-+(]*+[0-9]*+\.[0-9])", text)) and names_values(words[0]):
         label, rest = words[0].strip(), text[words.end() :]
+    rest = re.sub(r"(?<=\.)([0-9]++)\.$", r"\1", rest)  # The end of a sentence.
     is_a_log = PAIR.search(label) and len(_numeric_words(rest)) == 1
     is_label = re.search(r"[^\W\d]", label) and label.count("(") == label.count(")") and not starts_like_a_row(label)
     return (label, rest) if is_label and _is_all_numbers(rest) and not is_a_log else None

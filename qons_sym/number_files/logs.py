@@ -5,67 +5,68 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..caching import cached_property
 from ..expressions.names import quoted
 from ..formats.files import complaint
-from .lines import COUNTER, Kind, Line, stem_of, uncommented
+from .lines import COUNTER, Line, stem_of, uncommented
 from .numerals import NOT_FINITE, NUMBER, is_number
 from .runs import distance_from_run, is_one_run
 from .table import Rank, Row, Table, counted, line_ranges
-from .vocabulary import names_values, per_what, role_named
+from .vocabulary import names_values, per_unit, per_what, role_named
 
 _NAME = (
-    r"(?<![\w\[(])(?P<name>[^\W\d]\w*+(?:[\[(] *+\w++ *+[\])]| [0-9]++(?= *+[=:]))?"
+    r"(?<![\w\[(])(?P<name>[^\W\d]\w*+(?:[\[(] *+\w++(?:=-?[\w./]++)? *+[\])]| [0-9]++(?= *+[=:]))?"
     r"(?: ?/ ?[NL]\b| (?i:per (?:site|spin|bond)))?)"
 )
 _END = r"(?=[\s;)]|[,.](?![0-9])|$)"
 _VALUE = rf"(?P<value>(?:{NUMBER.pattern}){_END}|[^\s=:]*+(?! *+[=:]))"
-_PAIR = re.compile(rf"(?:{_NAME} *+(?::=|[=:])|(?P<phrase>\b[Ee]nergy)\b[^=:]{{0,40}}? is\b) *+{_VALUE}")
+_PHRASE = r"\b(?P<phrase>(?i:energy|eigenvalue)|E[0-9]*+)\b(?:[^=:]{0,40}? is\b|(?= ++[-+(]*+[0-9]*+\.[0-9]))"
+_PAIR = re.compile(rf"(?:{_NAME} *+(?::=|[=:])|{_PHRASE}) *+{_VALUE}")
 # A second number, or a factor, after the value.
-_MORE = re.compile(r"[\s,;|]++[-+(]?(?:[0-9]*+\.[0-9]|[0-9]++\s*+(?:[,;|^]|$))|\s*+[-+*×] *+[0-9.(\[]")
-_STATE = re.compile(r"(?i)\b(?:state|level|root)[ =:#]{0,8}([0-9]{1,9})\b(?!\.[0-9])")
+_MORE = re.compile(r"[\s,;|]++[-+]?(?:[0-9]*+\.[0-9]|[0-9]++\s*+(?:[,;|^]|$))|\s*+[-+*×] *+[0-9.(\[]")
+_STATE = re.compile(
+    r"(?i)\b(state|level|root|sector|s_?z|n_?up|magneti[sz]ation|parity)[ =:#]{0,8}"
+    r"([-+]?[0-9]{1,9}(?:\.5|/2)?)\b(?!\.[0-9])"
+    r"|\b()(ground|excited)\b"
+)
+_CLOSING = re.compile(r"(?i)\b(?:final|converged|finished|result|dmrg)\b")
+_OF_A_REFERENCE = re.compile(r"(?i)\b(?:exact|ed|ref(?:erence)?|expected|bethe|analytic(?:al)?)\b")
 _QUALIFIER = re.compile(
     r"(?i)\b(?:(delta|initial|trial|(?:sum|number|error|variance|change) (?:of|in))"
-    r"|(exact|reference|expected)(?: [a-z-]+){0,2}) $"
+    r"|(exact|reference|expected)(?: [a-z-]+){0,2}) $|[\])0-9] ?- ?$"
 )
 _MOST_RUNS = 100  # That a summary is compared with, so that a long log takes linear time.
 
 
 class Mention(NamedTuple):
     line: int
-    span: tuple[int, int]  # Of the value, in the line's `log_text`.
+    span: tuple[int, int]  # Of the value, in the line without its comment.
     value: str
     label: str
     state: str  # With the label, this tells a level from others of the same name.
     step: int | None
     count_leads: bool
     has_more: bool
-
-
-def log_text(line: Line) -> str:
-    """Without its comment, and with the = that Fortran's print leaves out."""
-    text = uncommented(line.raw)
-    return f"{line.label} = {line.content}" if line.kind is Kind.LABELLED and not re.search("[=:]", text) else text
+    closes_a_run: bool  # Its line says so. Otherwise it may be a reference value, printed after the run.
 
 
 def _name(label: str, before: str) -> str:
     qualifier = _QUALIFIER.search(before)
-    name = f"{qualifier[1] or qualifier[2]} {stem_of(label)}" if qualifier else stem_of(label)
+    name = f"{qualifier[1] or qualifier[2] or 'difference'} {stem_of(label)}" if qualifier else stem_of(label)
     return name.lower() if len(name) > 2 and names_values(name) and "/" not in name else name
 
 
 def _mentions(lines: Iterable[Line]) -> dict[str, list[Mention]]:
     found: dict[str, list[Mention]] = defaultdict(list)
-    step, state, stepped = None, "", set[tuple[str, str, str]]()
+    step, marks, stepped = None, dict[str, str](), set[tuple[str, str, str]]()
     for line in lines:
-        text = log_text(line)
+        text = uncommented(line.raw)
         if counter := COUNTER.search(text):
             step, stepped = int(counter[1] or 0), set()
-        own_state = _STATE.search(text)
-        state = own_state[1] if own_state else state
+        marks |= {(kind or "").lower(): (value or word).lower() for kind, value, _, word in _STATE.findall(text)}
+        state, closes = " ".join(marks.values()), bool(_CLOSING.search(text) and not _OF_A_REFERENCE.search(text))
         for pair in _PAIR.finditer(text):
             label = pair["name"] or pair["phrase"]
-            name = _name(label, text[max(pair.start() - 40, 0) : pair.start()])
+            name = _name(label, text[max(pair.start() - 40, 0) : pair.start()]) + per_unit(text, pair.end())
             label = name if role_named(name) == "step" else label.lower()  # "Sweep 2: -1.5"
             # A counter holds for the next value of each name, which may be on a later line.
             own_step = None if (name, label, state) in stepped else step
@@ -73,7 +74,7 @@ def _mentions(lines: Iterable[Line]) -> dict[str, list[Mention]]:
             leads = not counter or counter.start() < pair.start("value")
             has_more = bool(_MORE.match(text, pair.end()))
             found[name].append(
-                Mention(line.number, pair.span("value"), pair["value"], label, state, own_step, leads, has_more)
+                Mention(line.number, pair.span("value"), pair["value"], label, state, own_step, leads, has_more, closes)
             )
     return found
 
@@ -87,8 +88,11 @@ def _is_run(counted_up: Sequence[Mention]) -> bool:
     return len(steps) > 1 and is_one_run(steps, _values(counted_up), counted_up[0].count_leads)
 
 
-def _final(mentions: Sequence[Mention]) -> list[Mention]:
-    """A step is superseded by the next step of its run, and a run by a later summary that it could have led to."""
+def _final(mentions: Sequence[Mention]) -> tuple[list[Mention], list[Mention]]:
+    """A step is superseded by the next step of its run, and a run by a later summary that it could have led to.
+
+    The second list has the last steps whose summary may be no such thing.
+    """
     groups: list[list[Mention]] = []
     latest: dict[tuple[str, str], list[Mention]] = {}
     for mention in mentions:
@@ -99,19 +103,21 @@ def _final(mentions: Sequence[Mention]) -> list[Mention]:
             groups.append([mention])
             latest[mention.label, mention.state] = groups[-1]
     runs: list[list[Mention]] = []
-    final: set[Mention] = set()
+    final, doubtful = set[Mention](), list[Mention]()
     for group in groups:
         if _is_run(group):
             runs.append(group)
             final.add(group[-1])
             continue
         final.update(group)
-        if group[0].step is None:
+        if len(group) == 1:
             earlier = (run for run in runs[-_MOST_RUNS:] if run[-1] in final and run[-1].label == group[0].label)
             distances = {run[-1]: distance_from_run(group[0].value, _values(run[-3:])) for run in earlier}
             near = [(distance, last) for last, distance in distances.items() if distance is not None]
-            final.difference_update([min(near, key=lambda pair: pair[0])[1]] if near else [])
-    return [mention for mention in mentions if mention in final]
+            if near:
+                final.remove(last := min(near, key=lambda pair: pair[0])[1])
+                doubtful += [last] * (not group[0].closes_a_run)
+    return [mention for mention in mentions if mention in final], doubtful
 
 
 class Quantity:
@@ -119,10 +125,7 @@ class Quantity:
 
     def __init__(self, name: str, mentions: Sequence[Mention]) -> None:
         self.name, self.mentions = name, mentions
-
-    @cached_property
-    def final(self) -> list[Mention]:
-        return _final(self.mentions)
+        self.final, self.doubtful = _final(mentions)
 
     @property
     def rank(self) -> Rank:

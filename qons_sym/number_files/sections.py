@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from .lines import COUNTER, PAIR, Kind, Line, starts_like_a_row, stem_of, uncommented
 from .numerals import DECIMAL, is_number
 from .table import Rank
-from .vocabulary import names_a_list, names_a_sector, names_values, per_what
+from .vocabulary import names_a_list, names_a_sector, names_something_else, names_values, per_what
 
 MOST_HEADERS = 50  # A header is looked for no further up, so that a long log takes linear time.
 _BODY = (Kind.NUMBERS, Kind.SCALE, Kind.BLOCK)
@@ -34,6 +34,8 @@ class Section:
     def rank(self) -> Rank:
         if not self.name or names_values(self.name):
             return Rank.PER_SITE if per_what(self.name) else Rank.MAIN
+        if len(self.name) > 1 and names_something_else(self.name) and self.kind is Kind.LIST:
+            return Rank.ASIDE
         if self.kind is Kind.LABELLED:
             return Rank.NUMBERED if len(self.lines) > 1 else Rank.ASIDE
         if self.kind is Kind.LIST and self.lines[0].label:  # As settings are echoed.

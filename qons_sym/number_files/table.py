@@ -78,6 +78,12 @@ class Item(NamedTuple):
     rank: Rank = Rank.MAIN
 
 
+def beside_an_energy(items: Sequence[Item]) -> list[Item]:
+    """Beside "E = 1.5", a list such as "h = [0.3, 0.2]" may well be a setting, so neither goes first."""
+    has_energy = any(item.rank is Rank.MENTIONED for item in items)
+    return [x._replace(rank=Rank.MENTIONED) if has_energy and x.rank is Rank.UNEXPLAINED else x for x in items]
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 

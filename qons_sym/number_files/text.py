@@ -10,14 +10,14 @@ from ..crosscheck.given import LeftOut
 from ..expressions.names import quoted
 from .audit import SETTLED, unexplained
 from .brackets import list_table
-from .lines import PAIR, Kind, Line, lines_of, stem_of
-from .logs import Quantity, log_text, quantities
+from .lines import PAIR, Kind, Line, lines_of, stem_of, uncommented
+from .logs import Quantity, quantities
 from .numerals import DECIMAL
 from .rows import table_of
 from .sections import Section, sections_of
 from .sparse_text import sparse_table
-from .table import Item, Rank, Table, counted, line_ranges
-from .vocabulary import names_something_else, names_values
+from .table import Item, Table, beside_an_energy, counted, line_ranges
+from .vocabulary import names_something_else
 
 
 def _name(section: Section) -> str:
@@ -57,17 +57,19 @@ class _Text:
 
     def _left_between(self, chosen: Section | Quantity, read: set[int]) -> Iterator[LeftOut]:
         """Earlier steps of a run are left out by right, under whatever name."""
-        settled, keys = defaultdict[int, list[tuple[int, int]]](list), dict[tuple[int, str], str]()
+        settled, keys = defaultdict[int, list[tuple[int, int]]](list), dict[tuple[int, str], str | None]()
         for quantity in self._quantities:
-            open_ones = set(() if quantity is chosen else quantity.final)
+            open_ones = {*quantity.doubtful, *(() if quantity is chosen else quantity.final)}
+            if quantity.name.startswith("difference "):  # As in E[1] - E[0].
+                open_ones = set()
             for mention in quantity.mentions:
                 if mention in open_ones:
-                    keys[mention.line, mention.value] = quantity.name
+                    keys[mention.line, mention.value] = None if quantity is chosen else quantity.name
                 else:
                     settled[mention.line].append(mention.span)
         for line in self._unused:
             if line.number not in read:
-                characters = list(log_text(line))
+                characters = list(uncommented(line.raw))
                 for start, end in settled[line.number]:
                     characters[start:end] = SETTLED * (end - start)
                 is_typed = line.kind in (Kind.PROMPT, Kind.BANNER)
@@ -99,17 +101,13 @@ class _Text:
         return self._audited(table, section)
 
     def items(self) -> Iterator[Item]:
-        values = (x for x in self._unused if _may_mention(x) and x.content and names_values(stem_of(x.label)))
-        last_value = max((line.number for line in values), default=0)
         for section in self._sections:
-            first, last = section.lines[0].number, section.lines[-1].number
-            # Above "E = 1.5", a list such as "h = [0.3, 0.2]" may well be a setting.
-            rank = Rank.MENTIONED if section.rank is Rank.UNEXPLAINED and last < last_value else section.rank
-            yield Item(self._key(section), line_ranges(range(first, last + 1)), partial(self._table, section), rank)
+            size = line_ranges(range(section.lines[0].number, section.lines[-1].number + 1))
+            yield Item(self._key(section), size, partial(self._table, section), section.rank)
         for quantity in self._quantities:
             size = counted(len(quantity.mentions), "value")
             yield Item(quantity.name, size, partial(self._log_table, quantity), quantity.rank)
 
 
 def text_items(text: str, decimal: str | None) -> list[Item]:
-    return list(_Text(text, decimal).items())
+    return beside_an_energy(list(_Text(text, decimal).items()))

@@ -15,7 +15,7 @@ from .numerals import is_number
 from .roles import Columns, is_about_a_level
 from .runs import is_one_run
 from .table import Row, Table, counted
-from .vocabulary import Role, names_a_sector, names_something_else, per_what, words_of
+from .vocabulary import Role, names_a_sector, names_something_else, names_values, per_what, role_named, words_of
 
 _MOST_REPEATS = 1 << 16
 _LONGEST_LABEL = 6  # A longer cell is a measured value, which changes from step to step.
@@ -40,7 +40,16 @@ def account(values: Sequence[Number] | Array, origin: str, remarks: Sequence[str
 def _reading(entries: Entries, values: list[Number] | Array, *remarks: str, bars: Sequence[float] = ()) -> Reading:
     table = entries.table
     told = account(values, table.origin, [*filter(None, remarks), *table.remarks])
-    return Reading(values, told, entries.digits(), (), table.left_out, bars if any(bars) else (), per_what(table.name))
+    return Reading(
+        values,
+        told,
+        entries.digits(),
+        (),
+        table.left_out,
+        bars if any(bars) else (),
+        per_what(table.name),
+        names_values(table.name),
+    )
 
 
 def as_list(table: Table) -> Reading:
@@ -143,7 +152,9 @@ def _left_in_columns(table: Table, rows: Sequence[Row], columns: Columns) -> Ite
     """Columns that the user named are left out as asked."""
     remedy = f"--columns {','.join(columns.roles)} leaves that column out"
     for k, (role, name) in enumerate(zip(columns.roles, columns.names, strict=False)):
-        is_explained = is_about_a_level(name, columns.names) or names_something_else(name, is_negative=True)
+        is_explained = is_about_a_level(name, columns.names) or (
+            name[1:] and names_something_else(name, is_negative=True)
+        )
         if role in ("index", "skip") and not (table.asked_column or is_explained):
             for row in rows:
                 found = unexplained(row.cells[k], f"{table.place} {row.line}", name)
@@ -176,7 +187,9 @@ def by_columns(table: Table, columns: Columns) -> Reading:
     earlier = len(table.rows) - len(rows)
     steps = f"Only the last step of a run counts, which leaves out {counted(earlier, 'row')}." if earlier else ""
     reading = _reading(entries, values, _described(columns), steps, bars=bars)
+    name = columns.names[value] if columns.names else ""
     return reading._replace(
         left_out=[*reading.left_out, *_left_in_columns(table, rows, columns)],
-        per=reading.per or per_what(columns.names[value] if columns.names else ""),
+        per=reading.per or per_what(name),
+        is_named=reading.is_named or role_named(name) == "re",
     )
