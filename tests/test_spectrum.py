@@ -195,4 +195,4 @@ def test_requests_that_cannot_be_met():
     with pytest.raises(Q.LimitError):
         Chain(60, TABLE_POINT).spectrum()
     with pytest.raises(Q.UndecidedError, match="degenerate"):
-        Chain(2, fields(1)).levels(["H"])
+        Chain(2, fields(1)).levels(["H", "H*H"])
