@@ -1,6 +1,6 @@
 """The promises to users of a release: its programs keep working, and what it stored keeps opening.
 
-Everything in release_1/ was written by commit 81863be. Never regenerate it.
+Everything in release_1/ was written by commit 81863be, and in release_2/ by 2d559f5. Never regenerate it.
 """
 
 import json
@@ -17,12 +17,18 @@ from surface import command_surface, python_surface
 
 import qons_sym as Q
 
-RELEASE = Path(__file__).parent / "release_1"
+RELEASES = [Path(__file__).parent / f"release_{k}" for k in (1, 2)]
+RESULTS = sorted(path for release in RELEASES for path in (release / "pickles").glob("*.json"))
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD", "VAR_POSITIONAL")
 
 
-def unpickled(name):
-    return pickle.loads((RELEASE / "pickles" / f"{name}.pickle").read_bytes())
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+def unpickled(release, name):
+    return pickle.loads((release / "pickles" / f"{name}.pickle").read_bytes())
 
 
 def holds_all_of(new, old):
@@ -34,9 +40,9 @@ def holds_all_of(new, old):
     return new == (pytest.approx(old, abs=1e-12) if isinstance(old, float) else old)
 
 
-def test_every_released_name_takes_the_same_arguments():
+def test_every_released_name_takes_the_same_arguments(release):
     today = python_surface()
-    for name, released in json.loads((RELEASE / "python.json").read_text()).items():
+    for name, released in json.loads((release / "python.json").read_text()).items():
         assert name in today
         if released is None:
             continue
@@ -47,16 +53,16 @@ def test_every_released_name_takes_the_same_arguments():
         assert all(default is not None or kind.startswith("VAR") for _, kind, default in added), name
 
 
-def test_every_released_flag_takes_the_same_choices():
+def test_every_released_flag_takes_the_same_choices(release):
     today = command_surface()
-    for command, flags in json.loads((RELEASE / "commands.json").read_text()).items():
+    for command, flags in json.loads((release / "commands.json").read_text()).items():
         for flag, choices in flags.items():
             assert set(choices) <= set(today[command][flag]), (command, flag)
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in (RELEASE / "pickles").glob("*.json")))
-def test_pickled_results_open_whole(name):
-    result, stored = unpickled(name), RELEASE / "pickles" / f"{name}.json"
+@pytest.mark.parametrize("stored", RESULTS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+def test_pickled_results_open_whole(stored):
+    result = unpickled(stored.parents[1], stored.stem)
     assert result == Q.load(stored)
     assert holds_all_of(json.loads(Q.export(result, "json")), json.loads(stored.read_text()))
     assert str(result) and result._repr_latex_()
@@ -64,25 +70,36 @@ def test_pickled_results_open_whole(name):
 
 
 @pytest.mark.parametrize("name", [name for name in OBJECTS if name != "error"])
-def test_other_pickled_objects_equal_new_ones(name):
-    old, new = unpickled(name), OBJECTS[name]()
+def test_other_pickled_objects_equal_new_ones(release, name):
+    old, new = unpickled(release, name), OBJECTS[name]()
     assert (old, repr(old)) == (new, repr(new))
 
 
-def test_pickled_objects_still_compute():
-    assert unpickled("chain").spectrum(digits=20) == SAMPLES["spectrum"]()
-    assert Q.prove(unpickled("identity")).verdict == "proved"
-    assert Q.Chain(1, unpickled("fields")).hamiltonian().subs().to_numpy()[0, 1] == 0.25 - 0.5j
-    assert unpickled("own-symbol").value("4*q") == 9
-    assert unpickled("substituted-operator").subs(q=4).to_sympy()[0, 0] == Q.parse("2*eps_p").to_sympy()
-    assert (unpickled("reduce") - Q.reduce("W[1]^2*W[0]", {"rho": 2})).is_zero()
+def test_pickled_objects_still_compute(release):
+    assert unpickled(release, "chain").spectrum(digits=20) == SAMPLES["spectrum"]()
+    assert Q.prove(unpickled(release, "identity")).verdict == "proved"
+    assert Q.Chain(1, unpickled(release, "fields")).hamiltonian().subs().to_numpy()[0, 1] == 0.25 - 0.5j
+    assert unpickled(release, "own-symbol").value("4*q") == 9
+    assert unpickled(release, "substituted-operator").subs(q=4).to_sympy()[0, 0] == Q.parse("2*eps_p").to_sympy()
+    assert (unpickled(release, "reduce") - Q.reduce("W[1]^2*W[0]", {"rho": 2})).is_zero()
     with pytest.raises(Q.PoleError, match="k_p"):
-        raise unpickled("error")
+        raise unpickled(release, "error")
 
 
-def test_pickles_open_before_the_package_is_imported():
+def test_what_the_second_release_added_still_computes():
+    def stored(name):
+        return unpickled(RELEASES[1], name)
+
+    assert stored("later-expression") == Q.parse("sum(q^j*[W[-j], B[k-j]], j, 0, k) + Z[1]*Bd[2] + T0(W[0]) + N*Wm(x)")
+    assert stored("operator-with-a-let") == Q.Chain(2).operator("(W[0] + 1)^2")
+    assert stored("low-level").magnetisation == (0,) and float(stored("low-level").sigma_zz) < 0
+    assert Q.Chain(1, stored("fields-left-out")).spectrum().to_numpy().tolist() == [-1, 1]
+    assert (stored("reduce-in-roots") - Q.reduce("G[2]*W[0]", basis="roots")).is_zero()
+
+
+def test_pickles_open_before_the_package_is_imported(release):
     script = "import pickle, sys\nfor path in sys.argv[1:]: print(type(pickle.load(open(path, 'rb'))).__name__)"
-    paths = [RELEASE / "pickles" / f"{name}.pickle" for name in ("chain", "reduce", "expression")]
+    paths = [release / "pickles" / f"{name}.pickle" for name in ("chain", "reduce", "expression")]
     for first in range(2):
         run = subprocess.run([sys.executable, "-c", script, *paths[first:]], capture_output=True, text=True)
         assert run.stdout.split()[0] == ("Chain", "NormalForm")[first], run.stderr
@@ -99,8 +116,15 @@ FIXED = settings_of({"alpha": "1.3+0.7i", "phi": "1.2i", "theta_t": "0.21"})
         ("grid", ["--sites", 1, *GRID, *FIXED], "6 points (6 from the earlier run): 6 passed."),
     ],
 )
-def test_sweep_files_resume(cli, tmp_path, name, arguments, summary):
-    copy = Path(shutil.copy(RELEASE / f"{name}.jsonl", tmp_path))
+def test_sweep_files_resume(cli, tmp_path, release, name, arguments, summary):
+    copy = Path(shutil.copy(release / f"{name}.jsonl", tmp_path))
     status, out, _ = cli("sweep", *arguments, "--workers", 1, "--output", copy)
     assert (status, out.splitlines()[0]) == (0, summary)
-    assert copy.read_bytes().startswith((RELEASE / f"{name}.jsonl").read_bytes())
+    assert copy.read_bytes().startswith((release / f"{name}.jsonl").read_bytes())
+
+
+def test_a_sweep_of_low_levels_resumes(cli, tmp_path):
+    copy = Path(shutil.copy(RELEASES[1] / "lowest.jsonl", tmp_path))
+    grid = "--grid", "hx_1=0.5,1", "--grid", "N=4,12,5", "--set", "Delta=0.7"
+    status, out, _ = cli("sweep", "--lowest", 2, *grid, "--workers", 1, "--output", copy)
+    assert (status, out.splitlines()[0]) == (0, "6 points (4 from the earlier run): 6 passed.")
