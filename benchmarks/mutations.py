@@ -18,24 +18,22 @@ ROOT = Path(__file__).resolve().parent.parent
 SECONDS = 120
 PASSED, FAILED = 0, 1  # Any other status of pytest means that the tests did not run.
 
-KRAWCZYK, SINGLE_LEVELS, SPECTRA, REFINEMENT, SCALARS = (
-    f"tests/test_bounds_{name}.py" for name in ("krawczyk", "single_levels", "spectra", "refinement", "scalars")
-)
-CERTIFICATES = "tests/test_certificates.py"
+KRAWCZYK, SPECTRA, REFINEMENT = (f"tests/certify/test_bounds_{x}.py" for x in ("krawczyk", "spectra", "refinement"))
+SINGLE_LEVELS, SCALARS = "tests/long_chains/test_bounds_single_levels.py", "tests/scalars/test_bounds_scalars.py"
+CERTIFICATES = "tests/certify/test_certificates.py"
 # By the first of these that a file's path starts with.
 TESTS = {
-    "long_chains/": (KRAWCZYK, SINGLE_LEVELS),
-    "spectrum/quadratics": (KRAWCZYK, SPECTRA),
-    "spectrum/refinement": (REFINEMENT, CERTIFICATES),
-    "spectrum/limbs": (REFINEMENT,),
-    "spectrum/": (SPECTRA, CERTIFICATES),
-    "tridiagonal/": (SPECTRA,),
-    "": (SCALARS,),
+    ("certify/krawczyk",): (KRAWCZYK,),
+    ("certify/refinement", "certify/limbs"): (REFINEMENT, CERTIFICATES),
+    ("long_chains/", "bethe/slopes", "bethe/roots", "spectra/lowest"): (SINGLE_LEVELS,),
+    ("spectra/free_fermions",): (SINGLE_LEVELS, SPECTRA),
+    ("certify/", "bethe/", "spectra/", "exact_levels/", "tridiagonal/"): (SPECTRA, CERTIFICATES),
+    ("",): (SCALARS,),
 }
 
 # For each file: the term, the old text and the new.
 TABLE: dict[str, list[tuple[str, str, str]]] = {
-    "long_chains/certificate.py": [
+    "certify/krawczyk.py": [
         ("Jacobian over the box", "system.jacobian(around)", "system.jacobian(centre)"),
         ("contraction term", "* offsets - step", "* offsets * 0 - step"),
         ("Newton step", "* offsets - step", "* offsets"),
@@ -44,18 +42,20 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("strict inclusion", "outer.contains_interior(inner)", "outer.contains(inner)"),
         ("inclusion of every unknown", "if all(outer", "if any(outer"),
         ("width of the image", "return centre + image", "return centre + image.mid()"),
-        ("imaginary radius", "else box(acb(0), radius)", "else acb(arb(0, radius))"),
-        ("Cauchy remainder", "(x.abs_upper() * factor).upper()", "arb(0)"),
+        ("imaginary radius", "[acb(x, x) for", "[acb(x) for"),
+    ],
+    "bethe/slopes.py": [
+        ("Cauchy remainder", "x.abs_upper() * factor", "arb(0)"),
         ("Cauchy: order of the step", "2 * step**2 /", "2 * step**3 /"),
         ("Cauchy: power of the radius", "_CAUCHY_RADIUS**3", "_CAUCHY_RADIUS**2"),
         ("Cauchy: maximum on the circle", "box(acb(0), _CAUCHY_RADIUS)", "acb(arb(0, _CAUCHY_RADIUS))"),
-        ("Jacobian over the solution", "system.jacobian(solution)", "system.jacobian(solution.mid())"),
+        ("Jacobian over the solution", ".jacobian(solution)", ".jacobian(solution.mid())"),
     ],
     "long_chains/last_leg.py": [
         ("Weyl radius", " + arb(0, path.position * self._task.distance)", ""),
         ("whole Weyl radius", "path.position * self._task.distance", "0.99 * path.position * self._task.distance"),
         ("Weyl needs a Hermitian chain", "if not (path.has_ended or self._task.is_real):", "if False:"),
-        ("width of the solution", "energy(setting, sites, solution)", "energy(setting, sites, solution).mid()"),
+        ("width of the solution", "energy(setting, length, solution)", "energy(setting, length, solution).mid()"),
         ("no slopes when nudged", "observables and path.has_ended", "observables"),
         ("a nudged level is not simple", "None if level.is_nudged else level", "level"),
     ],
@@ -69,39 +69,26 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("levels compared on one chain", "levels[k].magnetisation in nudged and not levels[k].is_nudged", "False"),
     ],
     "long_chains/quantities.py": [("no values when nudged", "level is None or level.is_nudged", "level is None")],
-    "long_chains/lowest.py": [
+    "spectra/lowest.py": [
         ("radius of a higher disc", "centre - radius > ceiling", "centre > ceiling"),
         ("radius of a kept disc", "max(ceiling, centre + radius)", "max(ceiling, centre)"),
         ("order by lower ends", "spans[k][0] - spans[k][1]", "spans[k][0]"),
         ("radius of a printed disc", "box(re + acb(0, 1) * im, radius)", "re + acb(0, 1) * im"),
     ],
-    "long_chains/free_modes.py": [
-        ("radii of the modes", "slack = 4 * sum", "slack = 0 * sum"),
-        ("ties to the printed digits", " + size * arb(10) ** -digits", ""),
-    ],
-    "long_chains/bethe_roots.py": [
+    "bethe/roots.py": [
         ("roots of the same level", "q if is_same and", "q if"),
         ("no infinite root", " and not q[-1].contains(0)", ""),
         ("no roots when nudged", "() if level.is_nudged else self", "self"),
         ("lower half of the T-Q relation", "acb(c).contains(0)", "True"),
     ],
-    "spectrum/quadratics.py": [
-        ("Jacobian over the box", "self._linearised(centre + self._embed * offsets)", "self._linearised(centre)"),
-        ("contraction term", "* offsets - step", "* offsets * 0 - step"),
-        ("Newton step", "* offsets - step", "* offsets"),
-        ("radius of the residual", "step = inverse * residual", "step = inverse * residual.mid()"),
-        ("inclusion", "outer.contains_interior(inner)", "outer.overlaps(inner)"),
-        ("inclusion of every unknown", "not all(outer", "not any(outer"),
-        ("width of the image", "self._embed * image", "self._embed * image.mid()"),
-        ("exactly real equations", " and all(shared.exact(x).is_zero() for x in differences)", ""),
-    ],
-    "spectrum/all_levels.py": [
+    "bethe/quadratics.py": [("exactly real equations", " and all(shared.exact(x).is_zero() for x in differences)", "")],
+    "bethe/all_levels.py": [
         ("2^N disjoint solutions", "len(overlapping_groups([level[0] for level in levels]))", "len(levels)"),
         ("tr H", "(acb(0), energies), ", ""),
         ("tr H²", "(square, [e * e for e in energies]), ", ""),
         ("tr T", ", (trace, transfers)", ""),
     ],
-    "spectrum/refinement.py": [
+    "certify/refinement.py": [
         ("residual", "arb(_norm(residual)) * arb(2) ** exponent + ", ""),
         ("limbs left out", "4 * self._products * arb(2) ** (-bits * count) + ", ""),
         ("error of the entries", " + 2 * self._in_a_row * self._error", ""),
@@ -128,12 +115,12 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("a group's basis in the norm of V", " * max(part.norm.upper() for part, _ in parts)", ""),
         ("Gershgorin sums of a group", "enumerate(rows) if i != j), arb(0))", "enumerate(rows) if False), arb(0))"),
     ],
-    "spectrum/limbs.py": [
+    "certify/limbs.py": [
         ("radius of an entry", "error = max(error, ball.rad())", "pass"),
         ("errors of both parts", "2 * error + arb(2)", "error + arb(2)"),
         ("truncation of both parts", "arb(2) ** (1 - bits * count)", "arb(2) ** (-bits * count)"),
     ],
-    "spectrum/diagonalisation.py": [
+    "certify/diagonalisation.py": [
         ("Gershgorin radius", "box(row[k], _off_diagonal_sum(row, k))", "row[k]"),
         ("radii of the entries", "solved(basis, matrix * basis)", "solved(basis, matrix.mid() * basis)"),
         ("vector: radius", "else box(acb(0), bound) for", "else acb(0) for"),
@@ -146,7 +133,7 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("subspace: every column", "(max(rows[i][k]", "(min(rows[i][k]"),
         ("subspace: positive margin", "spread\n        if not margin > 0", "spread\n        if False"),
     ],
-    "spectrum/clusters.py": [
+    "certify/clusters.py": [
         ("real side of a box", "acb(spread, spread)", "acb(0, spread)"),
         ("imaginary side of a box", "acb(spread, spread)", "acb(spread, 0)"),
         ("root near zero", "arb(square.abs_upper()).sqrt()", "arb(square.abs_upper())"),
@@ -159,21 +146,23 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("disjoint once printed", "list(map(box, centres, radii))", "centres"),
         ("digits after merging", "radius.real <= abs(centre) * arb(10) ** -digits", "True"),
     ],
-    "spectrum/root_finder.py": [
+    "certify/root_finder.py": [
         ("degree in a Weierstrass disc", "len(points) * polynomial(z)", "polynomial(z)"),
         ("radii of the coefficients", "polynomial(z) / product", "polynomial(z).mid() / product"),
         ("exact zero roots", "if not c.is_zero())", "if not c.contains(0))"),
     ],
-    "spectrum/eigenvectors.py": [
+    "certify/eigenvectors.py": [
         ("width of the level", "(matrix - value)", "(matrix - value.mid())"),
         ("width of the vector", "list(vector)))[0, 0]", "list(vector)).mid())[0, 0]"),
     ],
-    "spectrum/eigenspaces.py": [("count of exact states", "sum(counts) != len(cluster.members)", "False")],
-    "spectrum/fermions.py": [
+    "spectra/degenerate_states.py": [("count of exact states", "sum(counts) != len(cluster.members)", "False")],
+    "spectra/free_fermions.py": [
+        ("radii of the modes", "slack = 4 * sum", "slack = 0 * sum"),
+        ("ties to the printed digits", " + size * arb(10) ** -digits", ""),
         ("sign of the Pfaffian", "if pfaffian.overlaps(-product):", "if pfaffian.overlaps(product):"),
         ("either sign of the Pfaffian", "modes[0].union(-modes[0])", "modes[0]"),
     ],
-    "spectrum/exact_roots.py": [
+    "exact_levels/roots.py": [
         ("simple roots", "len(roots) < polynomial.degree() or ", ""),
         ("a real root is its own conjugate", "x.conjugate().overlaps(y)", "False"),
         ("count of the factor's roots", "len(found) != len(f) - 1", "False"),
@@ -181,13 +170,13 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("radii against the gap", " or 64 * max(exact_fraction(root.rad()) for root in roots) > gap", ""),
         ("SymPy's root within the gap", "1 << math.ceil(4 / gap).bit_length()", "1"),
     ],
-    "spectrum/polynomial.py": [
+    "exact_levels/polynomial.py": [
         ("Hadamard: every minor", "1 + norm for", "norm for"),
         ("Hadamard: every embedding", "minors += ", "minors = "),
         ("inverse Vandermonde matrix", "minors * sum(abs(x) for x in inverse.entries())", "minors"),
         ("number of primes", "// (_PRIME_BITS - 1) + 1", "// (_PRIME_BITS - 1) or 1"),
     ],
-    "spectrum/strips.py": [
+    "exact_levels/strips.py": [
         ("exponents fit a word", "self._places[-1] >= _WORD or ", ""),
         ("every term in the height", "bound = sum(", "bound = max("),
         ("sums fit a word", "if bound >> _WORD - 1:", "if bound >> _WORD:"),
@@ -225,12 +214,12 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("which sign of a root cancels", "return not (a - b).contains(0)", "return True"),
     ],
     "scalars/number_field.py": [("one vanishing factor", "len(candidates) != 1", "not candidates")],
-    "xxz/representation.py": [
+    "chain/representation.py": [
         ("radii in the key of an entry", ", ball.real.rad(), ball.imag.rad())", ")"),
         ("only an exact zero is dropped", "None if ball.is_zero()", "None if ball.contains(0)"),
     ],
-    "results/text.py": [("worst radius of a matrix", "max(balls,", "min(balls,")],
-    "formats/languages.py": [("worst radius of an export", "max(balls,", "min(balls,")],
+    "rendering/text.py": [("worst radius of a matrix", "max(balls,", "min(balls,")],
+    "rendering/languages.py": [("worst radius of an export", "max(balls,", "min(balls,")],
     "crosscheck/compare.py": [
         ("radius in the correct digits", "error + float(self.levels[k].radius)", "error"),
         ("error in the correct digits", "error + float(self.levels[k].radius)", "float(self.levels[k].radius)"),

@@ -17,7 +17,7 @@ from peers import pauli_hamiltonian
 from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 
 import qons_sym as Q
-from qons_sym.workers import process_pool
+from qons_sym.runtime.workers import process_pool
 
 COUNTS = (1, 2, 3)
 SHORT, LONG, FERROMAGNETIC = "N = 11 to 14, Δ > −1", "N = 17, Δ > −1", "N = 11 to 14, Δ ≤ −1"

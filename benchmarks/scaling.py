@@ -10,7 +10,7 @@ from measure import ANGLES, GAUSSIAN, GENERIC, import_package, measure
 
 import qons_sym as Q
 from qons_sym import Chain
-from qons_sym.size_limits import DEFAULTS
+from qons_sym.runtime.size_limits import DEFAULTS
 
 MINUTE = 60
 FREE = {"Delta": 0, "hx_1": 1, "hz_N": 2}

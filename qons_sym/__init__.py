@@ -6,7 +6,7 @@ may change. `__init__.pyi` lists them, and each is imported on first use, so tha
 
 import lazy_loader
 
-from . import _moved  # noqa: F401 - imported for its effect.
+from .runtime import moved  # noqa: F401 - imported for its effect.
 
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [name for name in _names if name not in ("catalogue", "plots", "strategies")]

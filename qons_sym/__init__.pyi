@@ -6,6 +6,7 @@ from .api.normal_form import NormalForm as NormalForm, reduce as reduce
 from .api.operator import Operator as Operator
 from .api.proving import discover as discover, prove as prove, verify as verify
 from .api.roots import roots as roots
+from .chain.parameters import Parameters as Parameters
 from .errors import (
     BasisError as BasisError,
     InputError as InputError,
@@ -39,10 +40,10 @@ from .expressions.operators import (
     t as t,
 )
 from .expressions.parsing import parse as parse
-from .formats.export import export as export, save as save
-from .formats.json_codec import load as load
-from .formats.parameter_files import read_parameters as read_parameters
-from .number_files.pipeline import read_numbers as read_numbers
+from .reading.numbers.pipeline import read_numbers as read_numbers
+from .reading.parameter_files import read_parameters as read_parameters
+from .reading.stored_results import load as load
+from .rendering.export import export as export, save as save
 from .results.algebraic import (
     CharacteristicPolynomial as CharacteristicPolynomial,
     Coefficients as Coefficients,
@@ -53,8 +54,7 @@ from .results.exact import ExactEigenstates as ExactEigenstates, ExactSpectrum a
 from .results.low_levels import BetheRoots as BetheRoots, LowLevels as LowLevels
 from .results.spectra import Eigenstates as Eigenstates, Levels as Levels, Spectrum as Spectrum
 from .results.verdicts import Relations as Relations, Verdict as Verdict, Verification as Verification
+from .runtime.size_limits import limits as limits
 from .scalars.enclosure import Eigenvalue as Eigenvalue, Enclosure as Enclosure
-from .size_limits import limits as limits
 from .sweeps.points import grid_points as grid_points, random_points as random_points
 from .sweeps.sweep import sweep as sweep
-from .xxz.parameters import Parameters as Parameters

@@ -14,6 +14,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from .errors import InputError
+from .rendering.views.sweeps import sweep_axes
 from .results.algebraic import Matrix
 from .results.base import Result
 from .results.comparisons import CrossCheck
@@ -164,7 +165,7 @@ def plot_digits(checks: Sequence[CrossCheck]) -> Figure:
 
 def _plot_low_levels(summary: SweepSummary) -> Figure:
     """Against the one thing that varies, if it is a real number, and else against the point's index."""
-    varying = {name: values for name, values in summary._axes().items() if len(set(values)) > 1}
+    varying = {name: values for name, values in sweep_axes(summary).items() if len(set(values)) > 1}
     label, places = "point", [float(point.index) for point in summary.points]
     with suppress(ValueError, OverflowError):
         [(name, values)] = varying.items()
@@ -206,7 +207,7 @@ def plot_blocks(matrix: Matrix) -> Figure:
     >>> plot_blocks(Chain(2).W(1).matrix("psi")).axes[0].get_title()
     'W[1] at N = 2, psi basis'
     """
-    basis, sites = matrix.inputs.basis, len(matrix.rows).bit_length() - 1
+    basis, sites = matrix.inputs.basis, int(matrix.inputs.sites or 0)
     axes = _new_axes(f"{_subject(matrix)}, {basis} basis", "", "")
     filled = [[bool(x.value) if isinstance(x, Enclosure) else x.text != "0" for x in row] for row in matrix.rows]
     axes.imshow(filled, cmap="Blues", vmin=0, vmax=1.4)

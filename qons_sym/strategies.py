@@ -7,9 +7,9 @@ from typing import TypeVar
 from hypothesis import strategies as st
 
 from .api.chain import Chain
-from .size_limits import whole_number
+from .chain.parameters import Parameters
+from .runtime.size_limits import whole_number
 from .sweeps import points
-from .xxz.parameters import Parameters
 
 __all__ = [
     "decimal_parameters",

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import strategies as st
 
 from qons_sym.crosscheck.given import exact_numbers
-from qons_sym.number_files.pipeline import parse_numbers
+from qons_sym.reading.numbers.pipeline import parse_numbers
 
 PIECES = [
     *'0123[]{}(),;.-+ \n\t"#:=|/`\\',

@@ -5,6 +5,8 @@ from functools import cache, reduce
 import numpy as np
 import sympy as sp
 
+import qons_sym as Q
+
 ANGLES = {"alpha": "1.3+0.7i", "phi": "1.2i", "theta": "0.1", "theta_t": "0.21"}
 TABLE_POINT = ANGLES | {"kappa": "1.2+0.11i"}
 TABLE_ENERGIES = [
@@ -95,3 +97,6 @@ def field_hamiltonian(sites, delta, left, right):
     bonds = [c * on(k, m) @ on(k + 1, m) for k in range(1, sites) for c, m in zip((1, 1, delta), PAULI, strict=True)]
     ends = [h * on(site, m) for site, field in ((1, left), (sites, right)) for h, m in zip(field, PAULI, strict=True)]
     return sum(bonds + ends)
+
+
+QUANTUM_GROUP = Q.Parameters.from_fields("1/2", (0, 0, "i*sqrt(3)/2"), (0, 0, "-i*sqrt(3)/2"))

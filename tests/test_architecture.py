@@ -12,10 +12,12 @@ import pytest
 from reference import RATIONAL
 
 import qons_sym as Q
-from qons_sym.caching import cached_property
-from qons_sym.eigensolvers import METHODS, matrix
-from qons_sym.eigensolvers.problem import GaveUp
-from qons_sym.formats.registry import FORMATS, Format
+from qons_sym.rendering.layout import table
+from qons_sym.rendering.registry import FORMATS, Format
+from qons_sym.runtime.caching import cached_property
+from qons_sym.runtime.giving_up import GaveUp
+from qons_sym.spectra import METHODS, About
+from qons_sym.spectra.methods import matrix
 
 
 def public_functions():
@@ -39,21 +41,21 @@ def plug_in(monkeypatch, name, **functions):
 
 
 def test_a_spectral_method_is_a_module_and_a_line(monkeypatch):
-    def eigenvalues(problem):
-        if problem.sites > 1:
+    def levels(problem):
+        if len(problem.sites) > 1:
             raise GaveUp("This one stops at one site")
-        return matrix.eigenvalues(problem)
+        return matrix.levels(problem)
 
-    plug_in(monkeypatch, "qons_sym.eigensolvers.own", applies=lambda problem: True, eigenvalues=eigenvalues)
-    monkeypatch.setattr("qons_sym.eigensolvers.problem.METHODS", {"own": "a test"} | METHODS)
+    plug_in(monkeypatch, "qons_sym.spectra.methods.own", applies=lambda problem: True, levels=levels)
+    monkeypatch.setattr("qons_sym.spectra.METHODS", {"own": About("a test")} | METHODS)
     assert [Q.Chain(sites, RATIONAL).spectrum().method for sites in (1, 2)] == ["own", "matrix"]
     with pytest.raises(Q.UndecidedError, match="stops at one site"):
         Q.Chain(2, RATIONAL).spectrum(method="own")
 
 
 def test_an_export_is_a_module_and_a_line(monkeypatch, tmp_path):
-    plug_in(monkeypatch, "qons_sym.formats.own", write=lambda result: f"{len(result._table().rows)} rows")
-    monkeypatch.setattr(Q.formats, "own", sys.modules["qons_sym.formats.own"], raising=False)
+    plug_in(monkeypatch, "qons_sym.rendering.own", write=lambda result: f"{len(table(result).rows)} rows")
+    monkeypatch.setattr(sys.modules["qons_sym.rendering"], "own", sys.modules["qons_sym.rendering.own"], raising=False)
     monkeypatch.setitem(FORMATS, "own", Format((".own",), "own:write", "table"))
     Q.save(Q.roots("x^3 - 1"), tmp_path / "roots.own")
     assert (tmp_path / "roots.own").read_text() == "3 rows"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from qons_sym.size_limits import DEFAULTS
+from qons_sym.runtime.size_limits import DEFAULTS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,1 +1,1 @@
-"""The abstract algebra: generators, exchange rules and the normal form."""
+"""The abstract algebras: generators, exchange rules, root vectors, the centre, and ordered words in each."""

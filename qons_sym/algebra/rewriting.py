@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 
 from ..expressions.nodes import Central, Expression, Series
+from ..runtime.timeouts import check_budget
 from ..scalars.field import Element
 from ..scalars.point import Point
-from ..timeouts import check_budget
 from .letters import RootFamily
 from .words import Letters, Vector, combined
 

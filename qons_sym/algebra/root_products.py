@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 from flint import fmpz_poly
 
-from ..size_limits import require
-from ..timeouts import check_budget
+from ..runtime.size_limits import require
+from ..runtime.timeouts import check_budget
 
 Real = tuple[int, ...]
 

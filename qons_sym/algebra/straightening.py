@@ -11,8 +11,8 @@ from flint import fmpz_poly
 
 from ..expressions.nodes import Expression
 from ..expressions.traversal import substituted
+from ..runtime.timeouts import check_budget
 from ..scalars.point import exactly
-from ..timeouts import check_budget
 from .letters import FAMILY_SHIFT, Family, Word, family_of, is_w
 from .notation import d, p, rho
 from .rules import G_ZERO, RULES, commutator_terms

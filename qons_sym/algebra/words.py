@@ -7,10 +7,10 @@ from flint import fmpz, fmpz_poly
 
 from ..expressions.folding import Folder
 from ..expressions.nodes import Expression
+from ..runtime.size_limits import require
+from ..runtime.timeouts import check_budget
 from ..scalars.field import Element
 from ..scalars.point import Point, cancelled
-from ..size_limits import require
-from ..timeouts import check_budget
 from .letters import FAMILY_SHIFT, letter_of
 from .notation import d, s
 from .straightening import Straightener, count_g, weight

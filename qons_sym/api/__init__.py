@@ -1,1 +1,1 @@
-"""The facade: Chain, Operator, and the reproduction of Appendix B."""
+"""Chain, Operator, prove and the rest: they read what users pass, and wrap what the mathematics returns."""

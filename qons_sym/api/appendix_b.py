@@ -7,9 +7,9 @@ from typing import Any
 from ..expressions.operators import H
 from ..results.base import Inputs
 from ..results.solution import ReproducedLevel, ReproducedTable, Reproduction
+from ..runtime.size_limits import checked_digits
 from ..scalars.enclosure import Enclosure
 from ..scalars.value import Named
-from ..size_limits import checked_digits
 from ..tridiagonal.paper_route import paper_levels
 from .chain import Chain
 

@@ -8,11 +8,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..bethe.all_levels import in_commuting_family
+from ..certify.dense import ball_polynomial
+from ..chain.hamiltonian import require_a_site
+from ..chain.parameters import Parameters, as_parameters, declared_names
+from ..chain.reading import arguments_of_currents, notation_for, own_values, root_of_q_clause, tie_clauses
+from ..chain.representation import ExactMatrices, ball_matrix
+from ..chain.sites import Sites
 from ..crosscheck import compare
 from ..crosscheck.floating import ROUTES, lapack_eigenvalues, polynomial_eigenvalues
 from ..crosscheck.low_levels import check_lowest
-from ..eigensolvers.problem import Problem, solve
 from ..errors import InputError, ParameterError, PoleError
+from ..exact_levels.polynomial import characteristic_polynomial, require_polynomial_size
 from ..expressions import operators as named
 from ..expressions.coercion import to_claim
 from ..expressions.instances import is_closed, plain
@@ -21,7 +28,6 @@ from ..expressions.names import ALGEBRAIC, FIELDS
 from ..expressions.nodes import Expression, Symbol, is_scalar
 from ..expressions.parsing import only_expression
 from ..expressions.traversal import symbols_in
-from ..libraries import Array, sympy
 from ..results.algebraic import CharacteristicPolynomial, Coefficients
 from ..results.base import Inputs
 from ..results.comparisons import CrossCheck, MatrixCheck
@@ -30,29 +36,25 @@ from ..results.low_levels import BetheRoots, LowLevels
 from ..results.solution import Sectors
 from ..results.spectra import Eigenstates, Levels, Spectrum, TransferEigenvalues
 from ..results.verdicts import Verification
+from ..runtime.libraries import Array, sympy
+from ..runtime.size_limits import checked_digits, checked_sites, limit, require, whole_number
+from ..runtime.timeouts import time_budget
 from ..scalars.assignments import require_known
 from ..scalars.cells import DEFAULT_DIGITS, Scalar, cell_rows, named_cells, output_digits
 from ..scalars.enclosure import Enclosure, certified
 from ..scalars.field import Element
 from ..scalars.precision import Ball
 from ..scalars.value import Named, to_sympy
-from ..size_limits import checked_digits, checked_sites, limit, require, whole_number
-from ..spectrum.all_levels import in_commuting_family
-from ..spectrum.dense import ball_polynomial
-from ..spectrum.eigenvectors import UnpairedError, joint_eigenvalues
-from ..spectrum.polynomial import characteristic_polynomial, require_polynomial_size
-from ..spectrum.transfer import coefficient_operators
-from ..timeouts import time_budget
+from ..spectra.eigenstates import EigenstateSolver
+from ..spectra.joint_levels import UnpairedError, joint_eigenvalues
+from ..spectra.problem import Problem
+from ..spectra.solving import solve
+from ..spectra.transfer import coefficient_operators
 from ..tridiagonal.bases import labels
-from ..tridiagonal.eigenstates import EigenstateSolver
 from ..tridiagonal.named_coefficients import Request, kind_named, named_coefficients
 from ..tridiagonal.paper_route import paper_levels
 from ..tridiagonal.sectors import Relation, satisfied_relations
 from ..tridiagonal.truncation import sectors
-from ..xxz.hamiltonian import require_a_site
-from ..xxz.parameters import Parameters, as_parameters, declared_names
-from ..xxz.reading import arguments_of_currents, notation_for, own_values, root_of_q_clause, tie_clauses
-from ..xxz.representation import ExactMatrices, ball_matrix
 from . import exact as closed_forms, low_levels
 from .operator import Operator, checked_basis
 from .proving import verify
@@ -89,6 +91,10 @@ class Chain:
             imposed = Relation(relation, p, sites)
             values = imposed.imposed_on(given)
         vars(self).update(sites=sites, parameters=given, relation=relation, p=p, _values=values, _relation=imposed)
+
+    @property
+    def _sites(self) -> Sites:
+        return Sites.of(self.sites)
 
     def _inputs(self, **more: Any) -> Inputs:
         assumed = root_of_q_clause(self.parameters)
@@ -212,7 +218,7 @@ class Chain:
         >>> Chain(1, {"s": 2}).characteristic_polynomial("W[0]").coefficients
         (eps_p**2 - k_m*k_p, -5*eps_p/2, 1)
         """
-        require("charpoly_sites", self.sites)
+        require("charpoly_sites", self._sites.size)
         chosen = self._subject(operator)
         chosen = chosen if digits is None else chosen._with_numbers()
         point, node = chosen._point(), chosen._expression
@@ -222,12 +228,12 @@ class Chain:
 
         def compute(_: Scalar) -> list[Element] | list[Ball]:
             if digits is None or not point.field.atoms:
-                require_polynomial_size(point.field, self.sites, is_whole=True)
-                values = characteristic_polynomial(ExactMatrices(point).rows(node, self.sites))
+                require_polynomial_size(point.field, self._sites.size, is_whole=True)
+                values = characteristic_polynomial(ExactMatrices(point).rows(node, self._sites))
                 return values if digits is None else [c.ball() for c in values]
-            return ball_polynomial(ball_matrix(point, node, self.sites))
+            return ball_polynomial(ball_matrix(point, node, self._sites))
 
-        factors = closed_forms.factors(point, node, self.sites) if factor else None
+        factors = closed_forms.factors(point, node, self._sites) if factor else None
         [coefficients] = cell_rows(point, digits, lambda scalar: [compute(scalar)])
         return CharacteristicPolynomial(chosen._described(digits=digits), coefficients, factors)
 
@@ -252,7 +258,7 @@ class Chain:
         """
         chosen, digits = self._subject(operator)._with_numbers(), checked_digits(digits)
         point = chosen._point()
-        found = closed_forms.levels(point, chosen._expression, self.sites, digits)
+        found = closed_forms.levels(point, chosen._expression, self._sites, digits)
         inputs = chosen._described(digits=None if point.symbols else digits)
         return ExactSpectrum(inputs, found, (closed_forms.GENERIC_NOTE,) * bool(point.symbols))
 
@@ -266,7 +272,7 @@ class Chain:
         if count is not None:
             count = whole_number(count, "The count of levels", 1)
             chosen._point().require_numbers("Finding the lowest levels")
-        found = closed_forms.states(chosen._point(), named.H, self.sites, count)
+        found = closed_forms.states(chosen._point(), named.H, self._sites, count)
         notes = (closed_forms.GENERIC_NOTE,) * bool(chosen._point().symbols)
         return ExactEigenstates(chosen._described(basis="spin"), tuple(labels("spin", self.sites)), found, notes)
 
@@ -283,22 +289,22 @@ class Chain:
         -3.0000000  ...     1             0
         1.00000000  ...     3             -2 0 2
         """
-        require("spectrum_sites", self.sites)
+        require("spectrum_sites", self._sites.size)
         chosen, digits = self._subject(operator)._with_numbers(), checked_digits(digits)
         inputs, node = chosen._described(digits=digits), chosen._expression
         if node == named.t() and chosen._point().symbols == ("u",):
             raise ParameterError("A spectrum needs a value for u; to keep u a symbol, use transfer-eigenvalues.")
         splits = chosen._values == self._values and in_commuting_family(node)
-        problem = Problem(chosen._values, self.sites, node, digits, workers, self._relation if splits else None)
+        problem = Problem(chosen._values, self._sites, node, digits, workers, self._relation if splits else None)
         found, used = solve(problem, method)
         notes = self._relation_notes() if splits else ()
         if problem.relation and used != "sectors":
             notes = (f"Sectors are assigned only by the method auto, and up to {limit('block_sites')} sites.",)
-        return Spectrum(inputs, found, used, notes)
+        return Spectrum(inputs, found.discs, used, notes)
 
     def _low_problem(self, digits: int, workers: int | None) -> tuple[Problem, Inputs]:
         chosen, digits = self.hamiltonian()._with_numbers(), checked_digits(digits)
-        return Problem(chosen._values, self.sites, named.H, digits, workers), chosen._described(digits=digits)
+        return Problem(chosen._values, self._sites, named.H, digits, workers), chosen._described(digits=digits)
 
     def lowest(
         self,
@@ -351,7 +357,7 @@ class Chain:
         return [operator._expression for operator in built]
 
     def _energy_and_charges(self) -> list[Expression]:
-        require_a_site(self.sites)
+        require_a_site(self._sites)
         return [named.H, *(named.I(2 * level + 1) for level in range(self.sites))]
 
     def levels(
@@ -362,11 +368,11 @@ class Chain:
         >>> float(Chain(2, Parameters(alpha=1, phi=1j, theta=0, theta_t=1, kappa=2)).levels().levels[0][0])
         -2.897335028749194
         """
-        require("spectrum_sites", self.sites)
+        require("spectrum_sites", self._sites.size)
         chain = self._with_numbers()
         nodes = self._own_operators(self._energy_and_charges() if operators is None else operators)
         try:
-            found = joint_eigenvalues(chain._values, self.sites, nodes, checked_digits(digits), workers)
+            found = joint_eigenvalues(chain._values, self._sites, nodes, checked_digits(digits), workers)
         except UnpairedError:
             if len(set(nodes)) > 1:
                 raise
@@ -380,9 +386,9 @@ class Chain:
         >>> Chain(1, Parameters(alpha=1, phi=1j, theta=0, theta_t=1, kappa=2)).transfer_eigenvalues().operators
         ('H', 'c[0]', 'c[1]', 'c[2]', 'c[3]')
         """
-        require("spectrum_sites", self.sites)
+        require("spectrum_sites", self._sites.size)
         chain, nodes = self._with_numbers(), [named.H, *coefficient_operators(self.sites)]
-        found = joint_eigenvalues(chain._values, self.sites, nodes, checked_digits(digits), workers)
+        found = joint_eigenvalues(chain._values, self._sites, nodes, checked_digits(digits), workers)
         names = ("H", *(f"c[{k}]" for k in range(len(nodes) - 1)))
         [value] = certified(lambda: [self._values._point().ball(Symbol("s"))], digits)
         return TransferEigenvalues(chain._inputs(digits=digits), names, *found, value)
@@ -407,7 +413,7 @@ class Chain:
         """
         chain = self._with_numbers()
         solver = EigenstateSolver(
-            chain._values, self.sites, self._relation, checked_basis(basis), checked_digits(digits)
+            chain._values, self._sites, self._relation, checked_basis(basis), checked_digits(digits)
         )
         states, notes = solver.states(), (*solver.notes, *self._relation_notes())
         return Eigenstates(chain._inputs(digits=digits, basis=basis), tuple(labels(basis, self.sites)), states, notes)
@@ -501,7 +507,7 @@ class Chain:
                 raise InputError("The lowest levels are those of H, so give no other operator.")
             chain = low_levels.low_spectrum(*self._low_problem(digits, None))
             return check_lowest(values, chain, tol, partial)
-        require("spectrum_sites", self.sites)
+        require("spectrum_sites", self._sites.size)
         chosen = self.operator(operator)._with_numbers()
         spectrum = functools.partial(self.spectrum, chosen, digits)
-        return compare.check(values, chosen._described(), chosen.to_numpy, spectrum, tol, partial)
+        return compare.check(values, chosen._described(), self._sites, chosen.to_numpy, spectrum, tol, partial)

@@ -5,20 +5,22 @@ from typing import NamedTuple
 
 from flint import acb
 
+from ..certify.clusters import overlapping_groups
+from ..chain.basis import magnetisations
+from ..chain.sites import Sites
+from ..exact_levels.roots import Root, roots_of
+from ..exact_levels.states import exact_vectors
+from ..exact_levels.summands import Summand, by_factor, first_generator_factors, require_distinct_roots, summands
 from ..expressions.nodes import Expression, Hamiltonian
 from ..expressions.traversal import operator_kinds
 from ..results.algebraic import Factor
 from ..results.exact import ExactLevel, ExactState
+from ..runtime.size_limits import require
 from ..scalars.enclosure import Enclosure, enclosed, starting_bits
 from ..scalars.factoring import Monic
 from ..scalars.point import Point
 from ..scalars.precision import NeedsPrecision, with_rising_precision, working_precision
 from ..scalars.value import Value
-from ..size_limits import require
-from ..spectrum.clusters import overlapping_groups
-from ..spectrum.exact_levels import Summand, by_factor, first_generator_factors, require_distinct_roots, summands
-from ..spectrum.exact_roots import Root, roots_of
-from ..spectrum.exact_states import exact_vectors
 
 GENERIC_NOTE = "At special values of the symbols, levels may meet and form larger Jordan blocks."
 _MOST_BLOCKS = 100_000
@@ -60,13 +62,13 @@ def _levels(point: Point, factors: list[Monic], digits: int) -> list[_Level]:
     return with_rising_precision(ordered, starting_bits(digits), "tell the levels apart")
 
 
-def _magnetisations(parts: list[Summand], operator: Expression, sites: int) -> dict[Summand, int] | None:
-    totals = {part: {sites - 2 * state.bit_count() for state in part.states} for part in parts}
+def _magnetisations(parts: list[Summand], operator: Expression, sites: Sites) -> dict[Summand, int] | None:
+    totals = {part: set(magnetisations(sites)[list(part.states)].tolist()) for part in parts}
     is_conserved = operator_kinds(operator) == {Hamiltonian} and all(len(x) == 1 for x in totals.values())
     return {part: min(x) for part, x in totals.items()} if is_conserved else None
 
 
-def factors(point: Point, operator: Expression, sites: int) -> tuple[Factor, ...]:
+def factors(point: Point, operator: Expression, sites: Sites) -> tuple[Factor, ...]:
     counts = sum((part.factors for part in summands(point, operator, sites)), Counter[Monic]())
     found = (Factor(tuple(map(Value, f)), count) for f, count in counts.items())
     return tuple(sorted(found, key=lambda x: (len(x.coefficients), -x.multiplicity, x.coefficients[-2].text)))
@@ -78,8 +80,8 @@ def _exact_level(level: _Level, count: int, jordan: list[int] | None, labels: li
     return ExactLevel(_stored(level.root.expression), count, sizes, re, im, radius, tuple(sorted(labels)) or None)
 
 
-def levels(point: Point, operator: Expression, sites: int, digits: int) -> tuple[ExactLevel, ...]:
-    if counts := first_generator_factors(point, operator, sites):
+def levels(point: Point, operator: Expression, sites: Sites, digits: int) -> tuple[ExactLevel, ...]:
+    if counts := first_generator_factors(point, operator, len(sites)):
         found = ((x, counts[x.factor]) for x in _levels(point, list(counts), digits))
         return tuple(_exact_level(x, n, [1] * n if n <= _MOST_BLOCKS else None, []) for x, n in found)
     holders = by_factor(parts := summands(point, operator, sites))
@@ -89,12 +91,12 @@ def levels(point: Point, operator: Expression, sites: int, digits: int) -> tuple
     return tuple(_exact_level(x, sum(jordan[x.factor]), jordan[x.factor], labels[x.factor]) for x in ordered)
 
 
-def states(point: Point, operator: Expression, sites: int, count: int | None) -> tuple[ExactState, ...]:
+def states(point: Point, operator: Expression, sites: Sites, count: int | None) -> tuple[ExactState, ...]:
     """Of the lowest `count` levels."""
     holders = by_factor(parts := summands(point, operator, sites))
     chosen, totals = _levels(point, list(holders), 30)[:count], _magnetisations(parts, operator, sites) or {}
     require("terms", sum(len(x.factor) ** 2 * len(part.states) for x in chosen for part in holders[x.factor]))
-    vectors = {f: list(exact_vectors(f, holders[f], 2**sites)) for f in {x.factor for x in chosen}}
+    vectors = {f: list(exact_vectors(f, holders[f], sites.dimension)) for f in {x.factor for x in chosen}}
     return tuple(
         ExactState(_stored(root.expression), tuple(map(_stored, vector.expressions(root, bool(k)))), totals.get(part))
         for f, k, root, _ in chosen

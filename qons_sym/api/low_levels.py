@@ -7,39 +7,49 @@ from functools import partial
 
 from flint import acb
 
+from ..bethe import roots as bethe_roots
+from ..bethe.all_levels import in_commuting_family
+from ..bethe.level import Level
+from ..bethe.settings import NAMES
+from ..certify.clusters import overlapping_groups
+from ..chain.hamiltonian import ENERGY_SCALE, require_a_site
+from ..chain.representation import point_for, require_finite
+from ..chain.sklyanin import GENERIC_TRANSFER
 from ..crosscheck.low_levels import LowSpectrum
-from ..eigensolvers.problem import Problem
 from ..errors import InputError, LimitError, UndecidedError
 from ..expressions.nodes import Expression
 from ..expressions.operators import H, t
-from ..long_chains import bethe_roots
-from ..long_chains.last_leg import Level
-from ..long_chains.lowest import Details, Search
 from ..long_chains.quantities import Quantities, quantities
-from ..long_chains.settings import NAMES
 from ..results.base import Inputs
 from ..results.low_levels import NUMERICAL_ORDER, BetheLevel, BetheRoots, LowLevel, LowLevels, Ordering
+from ..runtime.size_limits import require, whole_number
 from ..scalars.enclosure import Eigenvalue, Enclosure
 from ..scalars.precision import bits_for, unpacked, working_precision
 from ..scalars.value import Named
-from ..size_limits import require, whole_number
-from ..spectrum.all_levels import in_commuting_family
-from ..spectrum.clusters import overlapping_groups
+from ..spectra import METHODS
+from ..spectra.lowest import details_of
+from ..spectra.problem import Details, Found, Problem
+from ..spectra.solving import solve
 from ..tridiagonal.sectors import Relation
-from ..xxz.hamiltonian import ENERGY_SCALE, require_a_site
-from ..xxz.representation import point_for, require_finite
-from ..xxz.sklyanin import GENERIC_TRANSFER
 
 _CHARGE_BITS = 24  # Lost for each site on the way from T to the charges.
 _TRANSFER_NOTE = "t(u) = sum of c[k]*y**k / (s**2 + s**-2 - u**2 - u**-2)**N, with y = s*u**2 + 1/(s*u**2)"
 
 
-def _search(problem: Problem, count: int) -> Search:
+def _counted(problem: Problem, count: int) -> Problem:
     require_a_site(problem.sites)
-    require("lowest_sites", problem.sites)
+    require("lowest_sites", len(problem.sites))
     problem.point.require_numbers("Finding the lowest levels")
     require_finite(problem.point, H, problem.sites)
-    return Search(problem, whole_number(count, "The count of levels", 1))
+    if whole_number(count, "The count of levels", 1) > problem.sites.dimension:
+        raise InputError(f"This chain has only {problem.sites.dimension} levels, not {count}.")
+    return replace(problem, count=int(count))
+
+
+def _solved(problem: Problem, method: str, details: Details | None) -> tuple[Found, str, Ordering]:
+    found, used = solve(problem := replace(problem, details=details), method)
+    ordering: Ordering = "proved" if METHODS[used].proves_order else "numerical"
+    return found._replace(details=details_of(problem, found)), used, ordering
 
 
 def _with_ordering(inputs: Inputs, ordering: Ordering) -> Inputs:
@@ -66,7 +76,7 @@ def lowest(
     problem: Problem, inputs: Inputs, count: int, method: str, observables: bool, operators: Sequence[Expression]
 ) -> LowLevels:
     """`operators` may hold t(u) with u a symbol."""
-    search, sites, details = _search(problem, count), problem.sites, None
+    problem, sites, details = _counted(problem, count), len(problem.sites), None
     has_transfer = t() in operators and "u" in point_for(problem.parameters, t()).symbols
     plain = [x for x in dict.fromkeys(operators) if not (has_transfer and x == t())]
     names = [*map(str, plain), *(f"c[{k}]" for k in range(sites + 3) if has_transfer)]
@@ -77,28 +87,26 @@ def lowest(
         point = point_for(problem.parameters, *checked)
         point.require_numbers("A level's value")
         for operator in checked:
-            require_finite(point, operator, sites)
+            require_finite(point, operator, problem.sites)
         spare = bits_for(problem.digits) + _CHARGE_BITS * sites * bool(names)
         details = Details(partial(quantities, point, plain, has_transfer, problem.digits), spare, observables)
-    found = search.run(method, details)
+    found, used, ordering = _solved(problem, method, details)
     states = found.details or [Quantities()] * len(found.discs)
     levels = tuple(_low_level(disc, state, names) for disc, state in zip(found.discs, states, strict=True))
-    inputs = replace(inputs, count=search.count, observables=observables or None)
-    result = LowLevels(
-        _with_ordering(inputs, found.ordering), levels, found.method, (), found.ordering, found.checked_sites
-    )
+    inputs = replace(inputs, count=problem.count, observables=observables or None)
+    result = LowLevels(_with_ordering(inputs, ordering), levels, used, (), ordering, found.checked_sites)
     return replace(result, notes=(*[_TRANSFER_NOTE] * has_transfer, *_notes(result))) if details else result
 
 
 def low_spectrum(problem: Problem, inputs: Inputs) -> LowSpectrum:
     """For `crosscheck`."""
-    task, sites = _search(problem, 1).task, problem.sites
+    task, sites = _counted(problem, 1).task, len(problem.sites)
     with working_precision(128):
         scale, delta, *fields = (float(task.point.ball(x).abs_upper()) for x in (ENERGY_SCALE, *NAMES))
     norm = scale * ((sites - 1) * (2 + delta) + sum(fields))
     is_hermitian = task.is_real and not task.direction.imag
     return LowSpectrum(
-        sites, lambda count, method: lowest(problem, inputs, count, method, False, ()), is_hermitian, norm
+        problem.sites, lambda count, method: lowest(problem, inputs, count, method, False, ()), is_hermitian, norm
     )
 
 
@@ -130,18 +138,20 @@ def bethe(
     first = 0 if level is None else whole_number(level, "The number of the level")
     if level is None and count is None:
         try:
-            require("bethe_sites", problem.sites)
+            require("bethe_sites", len(problem.sites))
         except LimitError as error:
             raise LimitError(f"{error} Or ask for low levels alone, with --level or --count.") from None
-    search = _search(problem, first + 1 if level is not None else 2**problem.sites if count is None else count)
-    solver = bethe_roots.BetheRoots(search.task, relation, problem.digits)
+    problem = _counted(problem, first + 1 if level is not None else problem.sites.dimension if count is None else count)
+    solver = bethe_roots.BetheRoots(problem.parameters, len(problem.sites), relation, problem.digits)
 
     def describe(levels: list[Level]) -> list[tuple[int | None, bethe_roots.Roots | None]]:
-        return [(x.magnetisation, solver.of(x)) for x in _in_order(levels, search.task.direction)]
+        return [(x.magnetisation, solver.of(x)) for x in _in_order(levels, problem.task.direction)]
 
-    found = search.run(method, Details(describe, bits_for(problem.digits) + 2 * search.task.bits, may_lack_some=True))
+    found, _, ordering = _solved(
+        problem, method, Details(describe, bits_for(problem.digits) + 2 * problem.task.bits, may_lack_some=True)
+    )
     levels = [x for pair in zip(found.discs, found.details, strict=True) for x in _bethe_levels(*pair)]
-    levels = levels[first : search.count]
+    levels = levels[first : problem.count]
     undecided = [k for k, x in enumerate(levels, first) if x.roots is None]
     cause = "degenerate, or their Bethe equations have no isolated solution"
     if len(undecided) == len(levels):
@@ -151,6 +161,4 @@ def bethe(
         notes.append("Levels that share a disc may be too close to order; more digits tell those that differ apart.")
     notes += _sector_notes(relation, levels) if relation else ()
     boundary = next(x.boundary for x in levels if x.boundary)
-    return BetheRoots(
-        _with_ordering(inputs, found.ordering), tuple(levels), boundary, found.ordering, first, tuple(notes)
-    )
+    return BetheRoots(_with_ordering(inputs, ordering), tuple(levels), boundary, ordering, first, tuple(notes))

@@ -8,6 +8,11 @@ from typing import Any, cast
 
 from ..algebra.maps import Substitution, mirrored, reversed_products
 from ..algebra.notation import rho, s
+from ..chain.bethe_parameters import BETHE_NAMES
+from ..chain.definitions import EXPONENTIALS
+from ..chain.parameters import AlgebraParameters, Parameters, as_parameters, declared_names
+from ..chain.reading import assumed_clauses, free_scalars, notation_for, own_rho_clause, ties_in_algebra
+from ..chain.representation import LEFT_PARAMETERS
 from ..errors import InputError, ParameterError
 from ..expressions import nodes as ex
 from ..expressions.coercion import is_operand, read_replacements, to_claim, to_expression
@@ -18,7 +23,6 @@ from ..expressions.nodes import Current, Expression, Hamiltonian, Join, Operand,
 from ..expressions.parsing import only_expression
 from ..expressions.superscripts import unmarked
 from ..expressions.traversal import nodes, operator_kinds, substituted, symbols_in
-from ..libraries import sympy
 from ..proofs.normal_forms import (
     AQ,
     BASES,
@@ -35,16 +39,11 @@ from ..proofs.normal_forms import (
     scalars_used,
     word_text,
 )
-from ..results.base import Inputs, Result, assumptions
-from ..results.layout import Block, Definition, Table
+from ..results.base import Inputs, Result
+from ..runtime.libraries import sympy
+from ..runtime.timeouts import time_budget
 from ..scalars.assignments import as_pairs, read_values
 from ..scalars.value import Named, Value, computed_expression
-from ..timeouts import time_budget
-from ..xxz.bethe_parameters import BETHE_NAMES
-from ..xxz.definitions import EXPONENTIALS
-from ..xxz.parameters import AlgebraParameters, Parameters, as_parameters, declared_names
-from ..xxz.reading import assumed_clauses, free_scalars, notation_for, own_rho_clause, ties_in_algebra
-from ..xxz.representation import LEFT_PARAMETERS
 from .chain import Chain
 from .operator import Operator
 
@@ -64,8 +63,6 @@ class NormalForm(Result, Operand):
 
     terms: tuple[Term, ...]
     algebra: Algebra = "Aq"
-
-    _contents = ("values",)
 
     def to_expression(self) -> Expression:
         """Σ coefficient·word.
@@ -180,14 +177,6 @@ class NormalForm(Result, Operand):
 
     def __hash__(self) -> int:
         return hash(frozenset(term.word for term in self.terms))
-
-    def _blocks(self) -> list[Block]:
-        if not self.terms:
-            return ["0" + assumptions(self.inputs)]
-        return [Table(["word", "coefficient"], [(computed_expression(t.word), t.coefficient) for t in self.terms])]
-
-    def _definitions(self) -> list[Definition]:
-        return [Definition(f"coefficient of {term.word}", term.coefficient) for term in self.terms]
 
 
 def _resolved(given: dict[str, Expression], declared: set[str], mentioned: set[str], algebra: str) -> Parameters:

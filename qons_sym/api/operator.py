@@ -9,13 +9,16 @@ from typing import Any, cast
 
 import mpmath
 
+from ..chain.parameters import Parameters
+from ..chain.reading import root_of_q_clause, tie_clauses
+from ..chain.representation import ExactMatrices, ball_rows, explicit_matrix, float_matrix, point_for, require_finite
+from ..chain.sites import Sites
 from ..errors import InputError, ParameterError, PoleError
 from ..expressions.coercion import is_operand, to_expression
 from ..expressions.instances import plain
 from ..expressions.names import ALGEBRAIC, KNOWN, canonical_key
 from ..expressions.nodes import ExplicitMatrix, Expression, Join, Operand, Symbol, is_scalar
 from ..expressions.traversal import operator_kinds, substituted, symbols_in
-from ..libraries import Array, np, sympy
 from ..proofs.closure import Position
 from ..proofs.expansion import ExpandedMatrices
 from ..proofs.outcomes import Proof
@@ -23,18 +26,16 @@ from ..proofs.prover import Decision
 from ..proofs.witnesses import matrix_entry, suits_matrices
 from ..results.algebraic import Entry, Matrix, as_number
 from ..results.base import Inputs
+from ..runtime.libraries import Array, np, sympy
+from ..runtime.size_limits import checked_digits, require, whole_number
 from ..scalars.assignments import read_value, unknown_name
 from ..scalars.cells import DEFAULT_DIGITS, Scalar, cell_rows, output_digits
 from ..scalars.field import Element
 from ..scalars.point import Point
 from ..scalars.precision import Ball
 from ..scalars.value import Named, Value
-from ..size_limits import checked_digits, require, whole_number
 from ..tridiagonal.bases import in_basis
 from ..tridiagonal.chart import CHART_SYMBOLS, PHASE, on_chart, require_basis, require_block_size
-from ..xxz.parameters import Parameters
-from ..xxz.reading import root_of_q_clause, tie_clauses
-from ..xxz.representation import ExactMatrices, ball_rows, explicit_matrix, float_matrix, point_for, require_finite
 
 BASES = ("spin", "psi", "phi")
 _DISPLAYED_SITES = 3
@@ -67,14 +68,18 @@ class Operator(Operand):
     __hash__ = None  # type: ignore[assignment]
 
     @property
+    def _sites(self) -> Sites:
+        return Sites.of(self.sites)
+
+    @property
     def shape(self) -> tuple[int, int]:
-        return 2**self.sites, 2**self.sites
+        return self._sites.dimension, self._sites.dimension
 
     def _point(self) -> Point:
         return point_for(self._values, self._expression)
 
     def _checked(self) -> Operator:
-        require_finite(self._point(), self._expression, self.sites)
+        require_finite(self._point(), self._expression, self._sites)
         return self
 
     def _with_numbers(self) -> Operator:
@@ -102,16 +107,16 @@ class Operator(Operand):
         >>> Chain(1).W(0).matrix().rows
         ((eps_p*s, k_p), (k_m, eps_p/s))
         """
-        require("matrix_sites", self.sites)
+        require("matrix_sites", self._sites.size)
         if digits is not None and (numeric := self._with_numbers()) is not self:
             return numeric.matrix(basis, digits=digits, exact=exact)
         point = self._point() if checked_basis(basis) == "spin" else self._chart_point(basis)
         digits = output_digits(point, digits, exact)
 
         def compute(scalar: Scalar) -> Sequence[Sequence[Element | Ball]]:
-            node, sites = self._expression, self.sites
+            node, sites = self._expression, self._sites
             rows = ExpandedMatrices(point).rows(node, sites) if digits is None else ball_rows(point, node, sites)
-            return rows if basis == "spin" else in_basis(scalar, basis, sites, np.array(rows, object)).tolist()
+            return rows if basis == "spin" else in_basis(scalar, basis, len(sites), np.array(rows, object)).tolist()
 
         return Matrix(self._described(basis=basis, digits=digits), cell_rows(point, digits, compute))
 
@@ -129,7 +134,7 @@ class Operator(Operand):
         >>> Chain(100).W(0).entry(0, 0)
         eps_p*s**100
         """
-        position = Position(self.sites, whole_number(row, "The row"), whole_number(column, "The column"))
+        position = Position(self._sites, whole_number(row, "The row"), whole_number(column, "The column"))
         if max(position[1:]) >= self.shape[0]:
             raise InputError(f"Rows and columns are counted from 0 to 2^{self.sites} - 1.")
         return Entry(self._described(), *position[1:], Value(matrix_entry(self._point(), self._expression, position)))
@@ -162,8 +167,8 @@ class Operator(Operand):
         """
         if checked_basis(basis) != "spin":
             return self.matrix(basis, digits=17).to_numpy()
-        require("float_sites", self.sites)
-        return float_matrix(self._with_numbers()._point(), self._expression, self.sites)
+        require("float_sites", self._sites.size)
+        return float_matrix(self._with_numbers()._point(), self._expression, self._sites)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return self.to_numpy().astype(dtype or complex, copy=False)
@@ -175,13 +180,13 @@ class Operator(Operand):
         >>> Chain(30).operator("[H, I[1]]").is_zero()
         True
         """
-        if suits_matrices(self._point(), self._expression, self.sites):
-            return ExactMatrices(self._point()).nonzero_entry(self._expression, self.sites) is None
-        return isinstance(Decision(self._values, self._expression).decide_at(self.sites), Proof)
+        if suits_matrices(self._point(), self._expression, self._sites):
+            return ExactMatrices(self._point()).nonzero_entry(self._expression, self._sites) is None
+        return isinstance(Decision(self._values, self._expression).decide_at(self._sites), Proof)
 
     def _explicit(self) -> Operator:
         """The same matrix, detached from its parameters."""
-        return from_rows(self.sites, self.matrix(exact=True).rows, self._point().symbols)
+        return from_rows(self._sites, self.matrix(exact=True).rows, self._point().symbols)
 
     def _fixed(self) -> dict[str, Expression]:
         """Those of the nine parameters that have a finite value, in the free symbols."""
@@ -255,7 +260,7 @@ class Operator(Operand):
             raise InputError(f"Operators act in the spin basis, and this matrix is in the basis {other.inputs.basis}.")
         if isinstance(other, Matrix) or getattr(other, "is_Matrix", False):
             other = from_rows(
-                self.sites, other.rows if isinstance(other, Matrix) else other.tolist(), self._point().symbols
+                self._sites, other.rows if isinstance(other, Matrix) else other.tolist(), self._point().symbols
             )
         if isinstance(other, Operator):
             if other.sites != self.sites:
@@ -289,9 +294,9 @@ class Operator(Operand):
         return self.matrix(digits=6 if self._point().is_transcendental else None)._repr_latex_()
 
 
-def from_rows(sites: int, rows: Any, free: Collection[str]) -> Operator:
+def from_rows(sites: Sites, rows: Any, free: Collection[str]) -> Operator:
     """A field such as hx_1 is a function of the nine parameters, unless it is among the `free` symbols."""
-    if [len(row) for row in rows] != [2**sites] * 2**sites:
-        raise InputError(f"A matrix on {sites} sites has {2**sites} rows and columns.")
+    if [len(row) for row in rows] != [sites.dimension] * sites.dimension:
+        raise InputError(f"A matrix on {len(sites)} sites has {sites.dimension} rows and columns.")
     entries = [[x.expression if isinstance(x, Value) else to_expression(x) for x in row] for row in rows]
-    return Operator(sites, Parameters()._freeing(free), explicit_matrix(entries), Inputs(sites))
+    return Operator(len(sites), Parameters()._freeing(free), explicit_matrix(entries), Inputs(len(sites)))

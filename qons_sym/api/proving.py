@@ -6,8 +6,12 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from .. import later_relations
 from ..algebra.notation import RHO_OF_CHAIN
+from ..catalogue import later_relations
+from ..chain.hamiltonian import require_a_site
+from ..chain.parameters import Parameters, declared_names
+from ..chain.reading import Reading, claim_parameters, notation_for, read_claim
+from ..chain.sites import Sites, chain_of
 from ..errors import InputError, ParseError, PoleError, UndecidedError
 from ..expressions.coercion import to_claim
 from ..expressions.instances import plain, unfolded
@@ -23,13 +27,10 @@ from ..proofs.normal_forms import CHAINS, checked_algebra
 from ..proofs.outcomes import Proof
 from ..results.base import Inputs
 from ..results.verdicts import FREE_SCALARS_NOTE, PROVED, REFUTED, UNDECIDED, Relations, Verdict, Verification
+from ..runtime.size_limits import checked_sites
+from ..runtime.timeouts import offer, time_budget
 from ..scalars.assignments import as_pairs
 from ..scalars.value import Value
-from ..size_limits import checked_sites
-from ..timeouts import offer, time_budget
-from ..xxz.hamiltonian import require_a_site
-from ..xxz.parameters import Parameters, declared_names
-from ..xxz.reading import Reading, claim_parameters, notation_for, read_claim
 from .reports import also_holds_in, as_check, as_read, catalogue_report, chart_hint, needs_rho_of_chain, own_report
 
 DEFAULT_TIMEOUT = 300.0
@@ -84,7 +85,7 @@ class _Claims:
             if is_scalar(residual) or isinstance(link.lhs, Symbol):
                 with suppress(UndecidedError), time_budget(_SECONDS_FOR_A_CONDITION):
                     outcome = decide_links(
-                        reading.parameters, [residual], reading.sites, reading.ranges, algebra=self.algebra
+                        reading.parameters, [residual], chain_of(reading.sites), reading.ranges, algebra=self.algebra
                     )
                     if isinstance(outcome, Proof):
                         continue
@@ -134,7 +135,7 @@ def prove(
     if ExplicitMatrix in operator_kinds(*reading.expressions):
         raise InputError("An explicit matrix belongs to one chain; compare it with ==.")
     if reading.sites is not None and Hamiltonian in operator_kinds(*reading.expressions):
-        require_a_site(reading.sites)
+        require_a_site(Sites.of(reading.sites))
     inputs = claims.inputs(reading.sites, expression=str(typed), **as_read(typed, reading))
     notes: tuple[str, ...] = (FREE_SCALARS_NOTE + ", ".join(reading.free_scalars),) if reading.free_scalars else ()
 
@@ -145,7 +146,7 @@ def prove(
         with time_budget(timeout):
             offer(undecided)
             outcome = decide_links(
-                reading.parameters, reading.expressions, reading.sites, reading.ranges, algebra=where
+                reading.parameters, reading.expressions, chain_of(reading.sites), reading.ranges, algebra=where
             )
     except UndecidedError as error:
         return undecided(error)
@@ -153,13 +154,15 @@ def prove(
         if also_in := also_holds_in(outcome, where, reading):
             rho = f", with rho = {RHO_OF_CHAIN}" * needs_rho_of_chain(reading)
             notes += (f"It holds in A_q too, and so in O_q{rho}.",)
-        return Verdict(inputs, PROVED, outcome.method, outcome.rests_on, None, notes, where, also_in)
+        return Verdict(inputs, PROVED, outcome.in_words, outcome.rests_on, None, notes, where, also_in)
     witness = as_check(inputs, "", outcome, typed).witness
     return Verdict(inputs, REFUTED, outcome.method, outcome.rests_on, witness, (*notes, *chart_hint(reading)), where)
 
 
 def verify_where_finite(sites: int, parameters: Parameters, relations: Mapping[str, Identity]) -> Verification:
-    tasks = verification.relation_tasks(parameters, {name: x.residual for name, x in relations.items()}, sites, "auto")
+    tasks = verification.relation_tasks(
+        parameters, {name: x.residual for name, x in relations.items()}, Sites.of(sites), "auto"
+    )
     return verification.run(list(tasks), None, partial(catalogue_report, Inputs(sites, parameters._texts()), [], {}))
 
 
@@ -237,10 +240,10 @@ def discover(
     count, values = reading.sites, reading.parameters
     terms = [plain(x, count, {}) for x in reading.expressions]
     if count is not None and Hamiltonian in operator_kinds(*terms):
-        require_a_site(count)
+        require_a_site(Sites.of(count))
     with time_budget(timeout):
         if claims.algebra == CHAINS:
-            basis = linear_relations_among(values, terms, count)
+            basis = linear_relations_among(values, terms, chain_of(count))
         else:
             basis = linear_relations_in(claims.algebra, values, terms)
     shown = None if all(claim.is_plain for claim in claims.typed) else ", ".join(map(str, written))

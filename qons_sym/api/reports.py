@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..catalogue import every_level
+from ..chain.reading import Reading
 from ..errors import InputError, PoleError, QonsError
 from ..expressions.instances import indices_in, plain, unfolded
 from ..expressions.nodes import Indexed, number
@@ -17,7 +18,6 @@ from ..proofs.witnesses import Counterexample
 from ..results.base import Inputs
 from ..results.verdicts import PROVED, REFUTED, UNDECIDED, Check, SampledCheck, Verification, Witness, overall
 from ..scalars.value import Named, Value
-from ..xxz.reading import Reading
 
 
 def as_read(claim: Claim, reading: Reading) -> dict[str, Any]:
@@ -30,7 +30,8 @@ def as_read(claim: Claim, reading: Reading) -> dict[str, Any]:
 def _witness(inputs: Inputs, found: Counterexample, claim: Claim | None) -> Witness:
     point = Named({**inputs.parameters, **{name: str(x) for name, x in found.values.items()}})
     return Witness(
-        *found.position,
+        len(found.position.sites),
+        *found.position[1:],
         point,
         Value(found.value),
         Value(found.general) if found.general else None,
@@ -77,8 +78,8 @@ def chart_hint(reading: Reading) -> tuple[str, ...]:
 
 def as_check(inputs: Inputs, name: str, outcome: Outcome | QonsError, claim: Claim | None = None) -> Check:
     match outcome:
-        case Proof(method):
-            return Check(name, PROVED, method)
+        case Proof():
+            return Check(name, PROVED, outcome.in_words)
         case Refutation(method, Counterexample() as found):
             return Check(name, REFUTED, method, _witness(inputs, found, claim))
         case Refutation(method, NonzeroTerm() as term, grounds):

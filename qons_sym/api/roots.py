@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Set
 from typing import Any
 
+from ..certify.clusters import to_digits
+from ..certify.root_finder import RootFinder
 from ..errors import InputError, ParameterError
 from ..expressions.coercion import to_claim, to_expression
 from ..expressions.instances import indices_in
@@ -11,12 +13,10 @@ from ..expressions.parsing import parse_list
 from ..expressions.traversal import symbols_in
 from ..results.base import Inputs
 from ..results.spectra import Spectrum
+from ..runtime.size_limits import checked_digits, require
 from ..scalars.field import Element
 from ..scalars.point import Point
 from ..scalars.value import Value
-from ..size_limits import checked_digits, require
-from ..spectrum.clusters import to_digits
-from ..spectrum.root_finder import RootFinder
 
 ORDERS = ("ascending", "descending")
 

@@ -9,7 +9,7 @@ import click
 import qons_sym
 
 from ..errors import InputError
-from ..timeouts import time_budget
+from ..runtime.timeouts import time_budget
 from .options import (
     TakesExpressions,
     accuracy_options,

@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..long_chains import METHODS
+from ..spectra import method_names
 from .options import digits_option, plot_option, prepare_plot, reporting, timeout_option, workers_option
 
 if TYPE_CHECKING:
     from ..results.base import Result
     from .request import Request
 
-method_option = click.option("--method", type=click.Choice(["auto", *METHODS]), default="auto", show_default=True)
+method_option = click.option(
+    "--method", type=click.Choice(["auto", *method_names(True)]), default="auto", show_default=True
+)
 observables_option = click.option("--observables", is_flag=True, help="Also <sigma> at both ends, and <sum of zz>.")
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
-from ..formats.writing import write_whole
+from ..rendering.writing import write_whole
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection

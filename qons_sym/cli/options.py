@@ -12,8 +12,8 @@ import click
 import qons_sym
 
 from ..errors import InputError
-from ..formats.registry import formats_with
-from ..formats.writing import write_whole
+from ..rendering.registry import formats_with
+from ..rendering.writing import write_whole
 
 if TYPE_CHECKING:
     from ..results.base import Result

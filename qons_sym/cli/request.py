@@ -13,6 +13,8 @@ import click
 
 import qons_sym
 
+from ..chain.parameters import Parameters, as_parameters, declared_names
+from ..chain.reading import arguments_of_currents, notation_for
 from ..errors import InputError
 from ..expressions.coercion import to_claim
 from ..expressions.instances import names_in, plain, unfolded
@@ -21,23 +23,23 @@ from ..expressions.nodes import Current, Expression
 from ..expressions.parsing import Claim, only_expression, parse_claim
 from ..expressions.superscripts import marked_sites
 from ..expressions.traversal import operator_kinds
-from ..formats.claim_files import read_claims
-from ..formats.export import export, writer
-from ..formats.files import read_text
-from ..formats.json_codec import to_json
-from ..formats.parameter_files import OPTIONS, parse_parameters
-from ..formats.registry import FORMATS, format_for
-from ..formats.writing import require_writable
-from ..progress import heartbeat
-from ..results.base import Result, assumptions
+from ..reading.claim_files import read_claims
+from ..reading.files import read_text
+from ..reading.parameter_files import OPTIONS, parse_parameters
+from ..rendering.export import export, writer
+from ..rendering.json_encoding import to_json
+from ..rendering.layout import assumptions
+from ..rendering.registry import FORMATS, format_for
+from ..rendering.text import as_text
+from ..rendering.views.verdicts import by_label
+from ..rendering.writing import require_writable
+from ..results.base import Result
 from ..results.comparisons import CrossCheck, MatrixCheck
-from ..results.text import as_text
 from ..results.verdicts import Verdict, Verification, Witness
-from ..size_limits import checked_sites, limit_flags, limits, overrides
+from ..runtime.progress import heartbeat
+from ..runtime.size_limits import checked_sites, limit_flags, limits, overrides
+from ..runtime.timeouts import Fallback, fallback_listener, out_of_time
 from ..sweeps.points import axis, lazy_grid, lazy_sample
-from ..timeouts import Fallback, fallback_listener, out_of_time
-from ..xxz.parameters import Parameters, as_parameters, declared_names
-from ..xxz.reading import arguments_of_currents, notation_for
 from .messages import Deadline, Report, is_supervised, tell
 from .statuses import FAILS, HOLDS, UNDECIDED
 
@@ -197,7 +199,7 @@ class Request:
         if FORMATS[self.format].needs and result.inputs.read_as:
             click.echo(f"read as: {result.inputs.read_as}", err=True)
         if self.by_label and isinstance(result, Verification) and self.format == "text" and not self.output:
-            text = as_text([*result._by_label(), "--all lists every check, with its method."])
+            text = as_text([*by_label(result), "--all lists every check, with its method."])
             return Report(f"{text}\n", None, _status(result))
         content = export(result, self.format)
         if self.format == "latex" and len(content.splitlines()) > _LINES_ON_A_PAGE:

@@ -8,8 +8,8 @@ import click
 
 import qons_sym
 
-from ..eigensolvers import METHODS
 from ..errors import InputError
+from ..spectra import method_names
 from .options import (
     TakesExpressions,
     basis_option,
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 @click.command()
 @operator_option("H")
 @digits_option
-@click.option("--method", type=click.Choice(["auto", *METHODS]), default="auto", show_default=True)
+@click.option("--method", type=click.Choice(["auto", *method_names(False)]), default="auto", show_default=True)
 @click.option("--exact", is_flag=True, help="Radicals or minimal polynomials, and the Jordan blocks.")
 @workers_option
 @plot_option

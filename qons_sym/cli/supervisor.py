@@ -18,8 +18,8 @@ from typing import NoReturn
 import click
 
 from ..errors import QonsError
-from ..timeouts import out_of_time
-from ..workers import may_start_processes, serve_parent
+from ..runtime.timeouts import out_of_time
+from ..runtime.workers import may_start_processes, serve_parent
 from .messages import Deadline, Report, report_to
 from .statuses import BAD_INPUT, BROKEN, DEBUG_VARIABLE, INTERRUPTED, TERMINATED, UNDECIDED, fail
 

@@ -13,7 +13,7 @@ import click
 import qons_sym
 
 from ..errors import InputError
-from ..formats.registry import format_for
+from ..rendering.registry import format_for
 from .crosscheck import tolerance_option
 from .low_levels import observables_option
 from .options import operator_option, plot_option, prepare_plot, reporting, workers_option

@@ -8,11 +8,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..chain.sites import Sites
 from ..errors import InputError
-from ..libraries import Array
 from ..results.base import Inputs
 from ..results.comparisons import CrossCheck, LevelCheck, MatrixCheck, short_text
 from ..results.spectra import Spectrum
+from ..runtime.libraries import Array
 from ..scalars.enclosure import Enclosure
 from .conventions import explain_numbers
 from .doubts import unless_left_out, within_bars
@@ -149,7 +150,7 @@ class _Reference:
     """What every reading of the user's values is compared with."""
 
     inputs: Inputs
-    dimension: int
+    sites: Sites
     matrix: Callable[[], Array]
     spectrum: Callable[[], Spectrum]
     tolerance: float | None
@@ -159,18 +160,18 @@ class _Reference:
         values = reading.values
         if isinstance(values, np.ndarray) and values.ndim == 2:
             ours = self.matrix()
-            check = check_matrix(self.inputs, ours, as_complex(values), self.tolerance, reading.digits)
+            check = check_matrix(self.inputs, self.sites, ours, as_complex(values), self.tolerance, reading.digits)
             return unless_left_out(
                 check, reading, None, 2 * float(np.linalg.norm(ours, np.inf)) if reading.left_out else 0
             )
-        given, spectrum = given_levels(reading, self.dimension.bit_length() - 1, self.tolerance), self.spectrum()
+        given, spectrum = given_levels(reading, len(self.sites), self.tolerance), self.spectrum()
         graded = within_bars(lambda numbers: check_numbers(spectrum, numbers, self.tolerance, self.partial), given)
         return unless_left_out(graded, reading, given, 2 * float(np.abs(spectrum.to_numpy()).max()))
 
     def outcome(self, reading: Reading) -> Outcome | None:
         values = reading.values
         may_be_fewer = self.partial and (isinstance(values, list) or values.ndim == 1)
-        if len(values) > self.dimension or (len(values) < self.dimension and not may_be_fewer):
+        if len(values) > self.sites.dimension or (len(values) < self.sites.dimension and not may_be_fewer):
             return None
         result = self.check(reading._replace(left_out=()))
         if any(RIGHT_AS_GIVEN in note for note in result.notes):
@@ -181,6 +182,7 @@ class _Reference:
 def check(
     values: object,
     inputs: Inputs,
+    sites: Sites,
     matrix: Callable[[], Array],
     spectrum: Callable[[], Spectrum],
     tolerance: float | None,
@@ -189,9 +191,8 @@ def check(
     checked_tolerance(tolerance, 1.0)
     if values is None:
         return check_float_routes(spectrum(), matrix(), tolerance)
-    assert isinstance(inputs.sites, int)
-    reference = _Reference(inputs, 1 << inputs.sites, matrix, functools.cache(spectrum), tolerance, partial)
-    array = as_array(values, reference.dimension)
+    reference = _Reference(inputs, sites, matrix, functools.cache(spectrum), tolerance, partial)
+    array = as_array(values, sites.dimension)
     reading = reading_behind(values, array) or Reading(array, "")
     alternatives = reading.alternatives
     if array.ndim == 2:
@@ -201,4 +202,4 @@ def check(
     except WrongShapeError as error:
         raise InputError(" ".join([str(error), *notes_on(alternatives, reference.outcome, agrees=False)])) from None
     notes = (*result.notes, *notes_on(alternatives, reference.outcome, result.verdict != "disagrees"))
-    return replace(result, notes=notes, reading=account_of(reading, inputs.sites))
+    return replace(result, notes=notes, reading=account_of(reading, len(sites)))

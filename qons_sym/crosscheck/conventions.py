@@ -6,7 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..libraries import Array, scipy
+from ..chain.basis import Basis, magnetisations
+from ..chain.sites import Sites
+from ..runtime.libraries import Array, scipy
 from .matching import fits
 
 FACTORS = [sign * Fraction(size) for size in ("1", "2", "1/2", "4", "1/4") for sign in (1, -1)]
@@ -68,23 +70,24 @@ def explain_numbers(levels: Array, numbers: Array, tolerance: float) -> str | No
     return None
 
 
-def _changes(sites: int) -> dict[str, Callable[[Array, Array, Array], tuple[Array, Array, Array]]]:
+def _changes(sites: Sites) -> dict[str, Callable[[Array, Array, Array], tuple[Array, Array, Array]]]:
     """Each acts on the rows, columns and values of the nonzero entries."""
-    mirrored = np.array([int(f"{k:0{sites}b}"[::-1], 2) for k in range(1 << sites)])
-    flips, top = np.array([k.bit_count() for k in range(1 << sites)]), (1 << sites) - 1
+    mirrored, flipped = Basis(sites).reflected(), Basis(sites).flipped()
+    flips = (len(sites) - magnetisations(sites)) // 2
+
     return {
         "site order reversed (site 1 is the leftmost tensor factor)": lambda i, j, x: (mirrored[i], mirrored[j], x),
         "transposed (sigma+ and sigma- exchanged)": lambda i, j, x: (j, i, x),
-        "spin up is index 1, not 0": lambda i, j, x: (top - i, top - j, x),
+        "spin up is index 1, not 0": lambda i, j, x: (flipped[i], flipped[j], x),
         "sigma+- twice too large in the single spin flips": lambda i, j, x: (i, j, x * (1 + (flips[i ^ j] == 1))),
         "sigma+- twice too large": lambda i, j, x: (i, j, x * 2.0 ** flips[i ^ j]),
     }
 
 
-def explain_matrix(ours: Array, states: Array, theirs: Array, tolerance: float) -> list[str]:
-    """The fewest changes of convention that turn our block on `states` into theirs; none if no combination does."""
+def explain_matrix(ours: Array, basis: Basis, theirs: Array, tolerance: float) -> list[str]:
+    """The fewest changes of convention that turn our block in `basis` into theirs; none if no combination does."""
     entries, target = scipy.sparse.coo_array(ours), scipy.sparse.csr_array(theirs)
-    identity, changes = scipy.sparse.identity(len(states), format="csr"), _changes(len(ours).bit_length() - 1)
+    identity, changes = scipy.sparse.identity(len(basis), format="csr"), _changes(basis.sites)
     found: list[list[str]] = []
     for names in (chosen for count in range(len(changes)) for chosen in itertools.combinations(changes, count)):
         if found and len(names) >= min(map(len, found)):
@@ -92,7 +95,7 @@ def explain_matrix(ours: Array, states: Array, theirs: Array, tolerance: float) 
         rows, columns, values = entries.row, entries.col, entries.data
         for name in names:
             rows, columns, values = changes[name](rows, columns, values)
-        changed = scipy.sparse.csr_array((values, (rows, columns)), shape=ours.shape)[states][:, states]
+        changed = scipy.sparse.csr_array((values, (rows, columns)), shape=ours.shape)[basis.states][:, basis.states]
         for factor in FACTORS:
             allowed, difference = tolerance * max(1.0, abs(float(factor))), target - float(factor) * changed
             shift = complex(difference.diagonal().mean())

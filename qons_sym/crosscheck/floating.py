@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..libraries import Array
-from ..spectrum.diagonalisation import is_hermitian
+from ..certify.diagonalisation import is_hermitian
+from ..runtime.libraries import Array
 
 ROUTES = ("lapack", "polynomial")
 

@@ -14,11 +14,11 @@ import numpy as np
 from ..errors import InputError
 from ..expressions.coercion import to_expression
 from ..expressions.nodes import Expression, is_scalar
-from ..libraries import Array
+from ..runtime.libraries import Array
+from ..runtime.size_limits import whole_number
 from ..scalars.constants import linear_form
 from ..scalars.enclosure import Enclosure, certified
 from ..scalars.point import Point
-from ..size_limits import whole_number
 
 RELATIVE_TOLERANCE = 1e-8
 LARGEST = 1e150  # Squares of distances must fit a double.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..chain.sites import Sites
 from ..errors import InputError, LimitError, UndecidedError
 from ..results.comparisons import CrossCheck, short_text
 from ..results.low_levels import LowLevels
@@ -25,14 +26,14 @@ _SAME_ENERGY = 1e-4  # Of the energy: how well another normalisation must fit.
 class LowSpectrum:
     """What a chain offers. `lowest` takes a count and a method, and no level is larger in size than `norm`."""
 
-    sites: int
+    sites: Sites
     lowest: Callable[[int, str], LowLevels]
     is_hermitian: bool
     norm: float
 
     def attempt(self, count: int, method: str = "auto") -> LowLevels | None:
         with suppress(UndecidedError, LimitError):
-            return self.lowest(min(count, 2**self.sites), method)
+            return self.lowest(min(count, self.sites.dimension), method)
         return None
 
 
@@ -68,7 +69,7 @@ class _Comparison:
             given.bars, checked_tolerance(tolerance, float(np.abs(result.to_numpy()).max()) or 1)
         )
         self._found = {x.certified.decimals for x in check.levels if x.found is not None}
-        is_whole = len(result.repeated()) == 2**chain.sites
+        is_whole = len(result.repeated()) == chain.sites.dimension
         are_above = (given.array.real > complex(result[-1]).real + self._allowed) & (not is_whole)
         self._above = set(map(short_text, given.array[are_above]))
 
@@ -143,8 +144,8 @@ class _Comparison:
 
 def _enough_levels(chain: LowSpectrum, given: int, compare: Callable[[LowLevels], _Comparison]) -> LowLevels:
     """A number that is not among the first few is looked for: by Lanczos's method, and higher up."""
-    result = chain.attempt(_LEVELS_NAMED) if given < min(_LEVELS_NAMED, 2**chain.sites) else None
-    result = result or chain.lowest(min(given, 2**chain.sites), "auto")
+    result = chain.attempt(_LEVELS_NAMED) if given < min(_LEVELS_NAMED, chain.sites.dimension) else None
+    result = result or chain.lowest(min(given, chain.sites.dimension), "auto")
     if compare(result).needs_a_search:
         result = chain.attempt(len(result.repeated()), "lanczos") or result
     while compare(result).needs_higher_levels and _was_searched(result):
@@ -162,12 +163,12 @@ def check_lowest(values: object, chain: LowSpectrum, tolerance: float | None, pa
     if values is None:
         raise InputError("Give the energies to grade against the lowest levels.")
     listed = [values] if np.isscalar(values) and not isinstance(values, str) else values
-    array = as_array(listed, 1 << min(chain.sites, 20))
+    array = as_array(listed, min(chain.sites.dimension, 1 << 20))
     if array.ndim == 2:
         raise InputError("The lowest levels are compared with energies, not with a matrix.")
     reading = reading_behind(values, array) or Reading(array, "")
-    given = given_levels(reading, chain.sites, tolerance)
+    given = given_levels(reading, len(chain.sites), tolerance)
     result = _enough_levels(chain, len(given.numbers), lambda x: _Comparison(chain, x, given, tolerance, partial))
     check = within_bars(lambda numbers: _Comparison(chain, result, numbers, tolerance, partial).graded(), given)
     check = unless_left_out(check, reading, given, 2 * chain.norm)
-    return replace(check, reading=account_of(reading, chain.sites))
+    return replace(check, reading=account_of(reading, len(chain.sites)))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..libraries import Array, scipy
+from ..runtime.libraries import Array, scipy
 
 _SAME_LEVEL = 1e-2  # Of the spectral radius: further off than this, a number is no approximation of any level.
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..chain.basis import Basis, magnetisations, sectors_of
+from ..chain.sites import Sites
 from ..errors import InputError
-from ..libraries import Array
 from ..results.base import Inputs
 from ..results.comparisons import MatrixCheck
+from ..runtime.libraries import Array
 from .conventions import explain_matrix
 from .given import LARGEST, Digits, checked_tolerance
 from .rounding import explain_rounding
@@ -26,41 +28,39 @@ def as_complex(matrix: Array) -> Array:
 
 
 def _check_block(
-    inputs: Inputs, ours: Array, states: Array, theirs: Array, tolerance: float, digits: Digits | None
+    inputs: Inputs, ours: Array, basis: Basis, theirs: Array, tolerance: float, digits: Digits | None
 ) -> MatrixCheck:
-    block = ours if len(states) == len(ours) else ours[np.ix_(states, states)]
+    block = ours if len(basis) == len(ours) else ours[np.ix_(basis.states, basis.states)]
     difference = np.abs(theirs - block)
     worst, where = float(difference.max()), tuple(map(int, np.unravel_index(difference.argmax(), block.shape)))
     if worst <= tolerance:
         return MatrixCheck(inputs, True, worst, tolerance, where)
     if rounding := explain_rounding(theirs, theirs - block, digits):
         return MatrixCheck(inputs, False, worst, tolerance, where, notes=(rounding,))
-    return MatrixCheck(inputs, False, worst, tolerance, where, tuple(explain_matrix(ours, states, theirs, tolerance)))
+    return MatrixCheck(inputs, False, worst, tolerance, where, tuple(explain_matrix(ours, basis, theirs, tolerance)))
 
 
-def _sectors(ours: Array, shape: tuple[int, ...]) -> dict[int, Array]:
-    """The states of each magnetisation whose block has this shape."""
-    sites = len(ours).bit_length() - 1
-    cause = f"Your matrix has shape {shape}, but at N = {sites} it should be {ours.shape}"
-    fitting = [down for down in range(sites + 1) if shape == (math.comb(sites, down),) * 2]
-    if not fitting:
+def _sectors(sites: Sites, ours: Array, shape: tuple[int, ...]) -> dict[int, Basis]:
+    """Those whose block has this shape."""
+    cause = f"Your matrix has shape {shape}, but at N = {len(sites)} it should be {ours.shape}"
+    if not (fitting := {m: basis for m, basis in sectors_of(sites).items() if shape == (len(basis),) * 2}):
         raise WrongShapeError(cause + ".")
-    downs, (rows, columns) = np.array([k.bit_count() for k in range(len(ours))]), ours.nonzero()
-    if (downs[rows] != downs[columns]).any():
+    rows, columns = (magnetisations(sites)[places] for places in ours.nonzero())
+    if (rows != columns).any():
         raise WrongShapeError(f"{cause}. It is as large as a sector, but the magnetisation is not conserved.")
-    return {sites - 2 * down: np.flatnonzero(downs == down) for down in fitting}
+    return fitting
 
 
 def check_matrix(
-    inputs: Inputs, ours: Array, theirs: Array, tolerance: float | None, digits: Digits | None
+    inputs: Inputs, sites: Sites, ours: Array, theirs: Array, tolerance: float | None, digits: Digits | None
 ) -> MatrixCheck:
     if not (np.abs(theirs) < LARGEST).all():
         raise InputError("Your matrix has an entry that is not a finite number of reasonable size.")
     tolerance = checked_tolerance(tolerance, float(np.abs(ours).max()))
     if theirs.shape == ours.shape:
-        return _check_block(inputs, ours, np.arange(len(ours)), theirs, tolerance, digits)
+        return _check_block(inputs, ours, Basis(sites), theirs, tolerance, digits)
     checks = (
-        replace(_check_block(inputs, ours, states, theirs, tolerance, digits), magnetisation=magnetisation)
-        for magnetisation, states in _sectors(ours, theirs.shape).items()
+        replace(_check_block(inputs, ours, basis, theirs, tolerance, digits), magnetisation=magnetisation)
+        for magnetisation, basis in _sectors(sites, ours, theirs.shape).items()
     )
     return min(checks, key=lambda x: (not x.agrees, not x.notes, len(x.conventions) or math.inf, x.max_error))

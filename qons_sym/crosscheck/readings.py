@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ..errors import QonsError
-from ..libraries import Array
+from ..runtime.libraries import Array
 from .given import Alternative, Digits, Reading
 
 Outcome = Literal["agrees", "is right to the digits given", "disagrees"]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..libraries import Array
+from ..runtime.libraries import Array
 from .given import Digits, Number
 
 RIGHT_AS_GIVEN = "right to the digits given"

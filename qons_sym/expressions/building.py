@@ -9,9 +9,9 @@ from typing import Any
 from flint import fmpz
 from lark import Token
 
-from ..caching import cached_property
 from ..errors import ParseError
-from ..size_limits import checked_sites, require
+from ..runtime.caching import cached_property
+from ..runtime.size_limits import checked_sites, require
 from . import nodes as ex
 from .lets import Definitions
 from .names import KNOWN, bracket_hint, quoted

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
-from ..size_limits import require
+from ..runtime.size_limits import require
 from .names import Notation
 from .nodes import (
     IMAGINARY_UNIT,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import reduce
 from typing import Any, Generic, Protocol, Self, TypeVar
 
-from ..timeouts import check_budget
+from ..runtime.timeouts import check_budget
 from .composites import definition
 from .nodes import Bracket, Expression, NamedOperator, Power, Product, Sum, is_scalar, product
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ..errors import InputError
-from ..size_limits import limit, require
-from ..timeouts import check_budget
+from ..runtime.size_limits import limit, require
+from ..runtime.timeouts import check_budget
 from . import nodes as ex
 from .building import Builder
 from .lets import Clause, definitions

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from ..libraries import sympy, sympy_latex_printing
+from ..runtime.libraries import sympy, sympy_latex_printing
 from . import nodes as ex
 from .long_integers import any_length
 from .names import KNOWN, LATEX

@@ -13,8 +13,8 @@ from fractions import Fraction
 from typing import Any, Literal, Self, TypeVar, dataclass_transform
 
 from ..errors import InputError, PoleError
-from ..libraries import sympy
-from ..size_limits import require
+from ..runtime.libraries import sympy
+from ..runtime.size_limits import require
 from .names import OF_CHAIN, Notation
 
 T = TypeVar("T")

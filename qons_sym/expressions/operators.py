@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..errors import InputError
-from ..size_limits import whole_number
+from ..runtime.size_limits import whole_number
 from .nodes import (
     ONE,
     Current,

@@ -10,7 +10,7 @@ import re
 from typing import Any, NamedTuple
 
 from ..errors import ParseError
-from ..size_limits import require
+from ..runtime.size_limits import require
 from . import nodes as ex
 from .building import Builder
 from .clauses import Conditions, separated

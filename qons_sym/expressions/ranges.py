@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..size_limits import whole_number
+from ..runtime.size_limits import whole_number
 from .names import canonical_key, quoted
 
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ..errors import InputError
-from ..libraries import sympy
-from ..size_limits import require
+from ..runtime.libraries import sympy
+from ..runtime.size_limits import require
 from . import nodes as ex
 from .long_integers import any_length
 from .names import Notation, quoted

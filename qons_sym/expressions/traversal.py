@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from ..errors import InputError
-from ..size_limits import require
-from ..timeouts import check_budget
+from ..runtime.size_limits import require
+from ..runtime.timeouts import check_budget
 from . import nodes as ex
 from .nodes import Expression
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from flint import arb
 
+from ..bethe.inversion import Inversion
+from ..bethe.real_roots import RealRoots
+from ..bethe.settings import Setting, Vector
+from ..certify.newton import Matrix
+from ..certify.paths import Path, PathLost
 from ..scalars.point import Point
 from ..scalars.precision import working_precision
-from .inversion import Inversion
-from .paths import Path, PathLost
-from .real_roots import RealRoots
-from .settings import Matrix, Setting
 from .starts import Start
 from .task import Seed, Task
 
@@ -30,7 +31,7 @@ class Effort(NamedTuple):
 
 def obstacle(task: Task) -> str | None:
     """Why the fields of this chain cannot be moved."""
-    if task.sites < 4 or not task.is_real or task.direction.imag:
+    if task.length < 4 or not task.is_real or task.direction.imag:
         return "Moving the fields needs four sites or more, and real fields, Delta and energy_scale."
     if (task.delta * task.direction).real > -1:
         return None
@@ -41,30 +42,31 @@ def obstacle(task: Task) -> str | None:
     )
 
 
-def _crossing_point(start: Setting, waypoint: Setting, sites: int) -> Setting | None:
+def _crossing_point(start: Setting, waypoint: Setting, length: int) -> Setting | None:
     """Halfway, with stronger transverse fields, unless the waypoint's are strong enough."""
-    least, turn = min(1 + float(waypoint.delta), 1) / 2, (-1) ** (sites - 1)
-    ends = [complex(float(x), float(y)) for x, y in (waypoint[1:3], waypoint[4:6])]
+    least, turn = min(1 + float(waypoint.delta), 1) / 2, (-1) ** (length - 1)
+    ends = [complex(float(x), float(y)) for x, y, _ in (waypoint.left, waypoint.right)]
     if min(map(abs, ends)) > least / 2:
         return None
     # Where an end has no direction, it takes the one that makes all of H's off-diagonal entries of one sign.
     left = ends[0] or turn * ends[1] or 1
     left, right = (x / abs(x) * max(abs(x) / 2, least) for x in (left, ends[1] or turn * left))
     middle = start.towards(waypoint, arb(0.5))
-    return middle._replace(hx=arb(left.real), hy=arb(left.imag), gx=arb(right.real), gy=arb(right.imag))
+    h, g = (Vector(arb(x.real), arb(x.imag), end.z) for x, end in ((left, middle.left), (right, middle.right)))
+    return Setting(middle.delta, h, g)
 
 
 def _route(task: Task, point: Point, start: Start) -> list[Setting]:
     waypoint = task.upright_waypoint(point)
     first = waypoint.along_z(*start.family.fields)
-    crossing = None if start.family.is_direct else _crossing_point(first, waypoint, task.sites)
+    crossing = None if start.family.is_direct else _crossing_point(first, waypoint, task.length)
     return [x for x in (first, crossing, waypoint) if x]
 
 
 def _first_step(behind: Setting, ahead: Setting) -> float:
     """The low levels rearrange over changes of the fields of about 1 + Δ, or 1 if that is less."""
-    length = max(abs(float(a - b)) for a, b in zip(behind, ahead, strict=True))
-    return 0.05 / max(1, length / min(float(1 + behind.delta), 1))
+    distance = max(abs(float(a - b)) for a, b in zip(behind.components, ahead.components, strict=True))
+    return 0.05 / max(1, distance / min(float(1 + behind.delta), 1))
 
 
 def followed(task: Task, effort: Effort, start: Start) -> Seed | None:
@@ -73,12 +75,12 @@ def followed(task: Task, effort: Effort, start: Start) -> Seed | None:
 
     def first_solution() -> Matrix:
         fields = start.sign * start.family.fields[0], start.sign * start.family.fields[1]
-        chain = RealRoots(task.sites, float(task.upright_waypoint(point).delta), fields)
+        chain = RealRoots(task.length, float(task.upright_waypoint(point).delta), fields)
         return chain.unknowns(lambda: task.upright_waypoint(point).along_z(*fields), start.momenta)
 
     def system_at(leg: int, position: arb) -> Inversion:
         behind, ahead = _route(task, point, start)[leg : leg + 2]
-        return Inversion(ahead.towards(behind, position), task.sites)
+        return Inversion(ahead.towards(behind, position), task.length)
 
     with working_precision(task.bits):
         first_steps = [_first_step(*leg) / 2**care for leg in itertools.pairwise(_route(task, point, start))]
@@ -93,7 +95,7 @@ def followed(task: Task, effort: Effort, start: Start) -> Seed | None:
     except PathLost:
         return None
     with working_precision(bits):
-        signs = [int(task.direction.real) ** (k + 1) for k in range(task.sites)]
+        signs = [int(task.direction.real) ** (k + 1) for k in range(task.length)]
         return Seed.of(
             type(path.unknowns)([[x * sign] for x, sign in zip(path.unknowns.entries(), signs, strict=True)]), bits
         )

@@ -7,16 +7,15 @@ import cmath
 
 from flint import acb, acb_poly, arb
 
-from ..expressions.nodes import Expression
-from ..libraries import Array, np
+from ..bethe.inversion import Inversion, diagonal_term
+from ..bethe.settings import Setting
+from ..certify.newton import polished
+from ..chain.polynomial_transfer import Factors, transfer_factors
+from ..runtime.giving_up import GaveUp
+from ..runtime.libraries import Array, np
 from ..scalars.precision import working_precision
-from ..xxz.hamiltonian import DELTA, LEFT, RIGHT
-from ..xxz.polynomial_transfer import Factors, transfer_factors
-from .inversion import Inversion, diagonal_term
-from .newton import polished
-from .settings import Setting
 from .sparse_states import balancing
-from .task import NotFound, Seed, Task
+from .task import Seed, Task
 
 _PATIENCE = 40
 _RADII, _ANGLES = [2 ** (k / 2) for k in range(-8, 13)], 16
@@ -25,15 +24,12 @@ _RADII, _ANGLES = [2 ** (k / 2) for k in range(-8, 13)], 16
 class _TransferRows:
     """T at many values of Y, among which each state picks the N that fix its polynomial best."""
 
-    def __init__(self, setting: Setting, sites: int) -> None:
-        self._setting, self._sites, self._balancing = setting, sites, balancing(setting, sites)
-        delta, *fields = map(complex, setting)
-        values: dict[Expression, complex] = {DELTA: delta}
-        for end, (x, y, z) in ((LEFT, fields[:3]), (RIGHT, fields[3:])):
-            values |= {end.plus: x - 1j * y, end.minus: x + 1j * y, end.z: z}
+    def __init__(self, setting: Setting, length: int) -> None:
+        self._setting, self._length, self._balancing = setting, length, balancing(setting, length)
+        value, delta = setting.floating(), complex(setting.delta)
         turns = (np.arange(_ANGLES) + 0.03) / _ANGLES
         self._ys = np.outer(_RADII, np.exp(2j * np.pi * turns)).ravel() / (1 + abs(delta))
-        each = [transfer_factors(y, values.__getitem__, cmath.sqrt) for y in self._ys.tolist()]
+        each = [transfer_factors(y, value, cmath.sqrt) for y in self._ys.tolist()]
         self._factors = Factors(*(np.array(part, complex) for part in zip(*each, strict=True)))
         self._fronts = 2 * (delta + (delta * delta - 1) * self._ys)
 
@@ -44,24 +40,24 @@ class _TransferRows:
             site[:, :, :, row >> k & 1] * np.exp(x * ((row >> k & 1) - np.arange(2)))
             for k, x in enumerate(self._balancing)
         ]
-        outer, inner, lower = right[:, :, None], left[:, :, None], self._sites // 2
+        outer, inner, lower = right[:, :, None], left[:, :, None], self._length // 2
         for k in range(lower):
             inner = np.einsum("ykmb,ymc->ykbc", rows[k], inner).reshape(len(left), 4, -1)
-        for k in reversed(range(lower, self._sites)):
+        for k in reversed(range(lower, self._length)):
             outer = np.einsum("ykc,ykmb->ymcb", outer, rows[k]).reshape(len(left), 4, -1)
         return outer, inner
 
     def _nodes(self, errors: Array) -> list[int]:
         """Leja's points: each is where the interpolation so far is worst, beside the error of a sample."""
         weights, nodes = np.log(np.abs(self._ys) / errors), []
-        for _ in range(self._sites):
+        for _ in range(self._length):
             nodes.append(int(np.nanargmax(weights)))
             weights = weights + np.log(np.abs(self._ys - self._ys[nodes[-1]]))
         return nodes
 
     def coefficients(self, state: Array) -> list[acb]:
         """p₁ … p_N, roughly."""
-        row, setting, sites = int(np.abs(state).argmax()), self._setting.as_complex(), self._sites
+        row, setting, length = int(np.abs(state).argmax()), self._setting.map(acb), self._length
         outer, inner = self._halves(row)
         sizes = (np.linalg.norm(outer, axis=2) * np.linalg.norm(inner, axis=2)).sum(axis=1)
         nodes = self._nodes(sizes / np.abs(self._fronts))
@@ -69,12 +65,12 @@ class _TransferRows:
         values = (images * outer[nodes]).sum(axis=(1, 2)) / state[row]
         ys, samples = [acb(y) for y in self._ys[nodes].tolist()], []
         for y, value, front in zip(ys, values.tolist(), self._fronts[nodes].tolist(), strict=True):
-            top = y ** (sites + 1)
+            top = y ** (length + 1)
             samples.append(
-                (((value - 2 * diagonal_term(setting, sites) * top) / front - 1 - setting.across * top) / y).mid()
+                (((value - 2 * diagonal_term(setting, length) * top) / front - 1 - setting.across * top) / y).mid()
             )
         interpolant = acb_poly.interpolate(ys, samples)
-        return [interpolant[k].mid() for k in range(sites)]
+        return [interpolant[k].mid() for k in range(length)]
 
 
 def seeds(task: Task, states: Array) -> list[Seed]:
@@ -82,10 +78,10 @@ def seeds(task: Task, states: Array) -> list[Seed]:
     bits, found = 2 * task.bits + 128, []
     with working_precision(bits), np.errstate(all="ignore"):
         setting = task.nudged(task.point, arb(1))
-        rows, system = _TransferRows(setting, task.sites), Inversion(setting, task.sites)
+        rows, system = _TransferRows(setting, task.length), Inversion(setting, task.length)
         for state in states.T:
             rough = setting.column([x.real if task.is_real else x for x in rows.coefficients(state)])
             if (solution := polished(system, rough, _PATIENCE)) is None:
-                raise NotFound("A state in double precision was too rough a start for the quadratic equations")
+                raise GaveUp("A state in double precision was too rough a start for the quadratic equations")
             found.append(Seed.of(solution, task.bits))
     return found

@@ -6,16 +6,16 @@ from typing import NamedTuple
 from flint import acb, acb_mat, acb_poly
 
 from ..algebra import notation as n
+from ..bethe.family_values import FamilyValues
+from ..bethe.inversion import transfer_polynomial
+from ..bethe.level import Level
+from ..bethe.settings import Setting, padded
+from ..chain.hamiltonian import ENERGY_SCALE
 from ..expressions.folding import Arithmetic, Folder
 from ..expressions.nodes import Charge, Expression, Transfer
 from ..scalars.enclosure import Enclosure, enclosed
 from ..scalars.point import Point
 from ..scalars.precision import Ball, unpacked
-from ..spectrum.family_values import FamilyValues
-from ..xxz.hamiltonian import ENERGY_SCALE
-from .inversion import transfer_polynomial
-from .last_leg import Level
-from .settings import Setting, padded
 
 
 class Quantities(NamedTuple):
@@ -26,9 +26,9 @@ class Quantities(NamedTuple):
 
 
 def _values(point: Point, level: Level, operators: Sequence[Expression], has_transfer: bool) -> list[Ball]:
-    sites = len(level.p)
+    length = len(level.p)
     polynomial = transfer_polynomial(Setting.at(point, is_real=False), list(map(unpacked, level.p)))
-    family = FamilyValues(point, sites, lambda y: acb_mat([[polynomial(y)]]), acb_mat([[1]]))
+    family = FamilyValues(point, length, lambda y: acb_mat([[polynomial(y)]]), acb_mat([[1]]))
 
     def of_named(operator: Expression) -> Ball:
         if isinstance(operator, Charge | Transfer):
@@ -36,10 +36,10 @@ def _values(point: Point, level: Level, operators: Sequence[Expression], has_tra
         return unpacked(level.energy) * point.ball(ENERGY_SCALE)
 
     values = list(map(Folder(Arithmetic(), acb(1), point.ball, of_named, lambda _: None), operators))
-    if has_transfer:  # As for `spectrum/transfer`: in y = d²Y + p, without its denominator.
-        scale = point.ball((n.eps_p + n.eps_m) * (n.kappa + n.kappa_star) * n.d ** (2 * sites))
+    if has_transfer:  # As for `spectra/transfer`: in y = d²Y + p, without its denominator.
+        scale = point.ball((n.eps_p + n.eps_m) * (n.kappa + n.kappa_star) * n.d ** (2 * length))
         values += map(
-            acb, padded(polynomial(acb_poly([point.ball(-n.p / n.d**2), point.ball(n.d**-2)])) * scale, sites + 3)
+            acb, padded(polynomial(acb_poly([point.ball(-n.p / n.d**2), point.ball(n.d**-2)])) * scale, length + 3)
         )
     return values
 
@@ -53,8 +53,8 @@ def quantities(
         return Quantities()
     found = Quantities()
     if level.slopes:  # Hellmann and Feynman: each is the energy's derivative by its coupling.
-        bonds, *spins = enclosed(list(map(unpacked, level.slopes)), digits)
-        found = Quantities(tuple(spins[:3]), tuple(spins[3:]), bonds)
+        slopes = Setting.of(enclosed(list(map(unpacked, level.slopes.components)), digits))
+        found = Quantities(tuple(slopes.left), tuple(slopes.right), slopes.delta)
     if operators or has_transfer:
         values = _values(point, level, operators, has_transfer)
         found = found._replace(values=tuple(enclosed([x], digits)[0] for x in values))

@@ -12,14 +12,15 @@ from typing import NamedTuple
 
 from flint import arb
 
+from ..bethe.inversion import Inversion
+from ..certify.newton import bits_of
 from ..errors import LimitError
+from ..runtime.giving_up import GaveUp
 from ..scalars.precision import working_precision
 from .continuation import Effort, followed
-from .inversion import Inversion
-from .newton import bits_of, relative_sizes
 from .sparse_states import lowest_states
 from .starts import Family, Start, own_fields, starts, weak_fields
-from .task import NotFound, Seed, Task
+from .task import Seed, Task
 
 Each = Callable[[Callable[[Start], Seed | None], Sequence[Start]], list[Seed | None]]
 
@@ -50,9 +51,9 @@ class _Paths:
         if abs(task.height(a) - task.height(b)) > 1e-3 * (1 + abs(task.height(a))):
             return False
         with working_precision(max(a.bits, b.bits)):
-            system = Inversion(task.nudged(task.point, arb(1)), task.sites)
+            system = Inversion(task.nudged(task.point, arb(1)), task.length)
             first, second = a.column(system.setting), b.column(system.setting)
-            return bits_of(*relative_sizes(system, first, first - second)) < _SAME_SEED_BITS
+            return bits_of(*system.sizes(first, first - second)) < _SAME_SEED_BITS
 
     def _follow(self, chosen: Sequence[Start], care: int = 0) -> list[Seed | None]:
         is_hasty = self._is_hasty or any(start.family.is_direct for start in chosen)
@@ -119,16 +120,16 @@ def _same(height: float, others: Iterable[float]) -> float | None:
 
 
 def is_quick_for_lanczos(task: Task) -> bool:
-    return task.sites <= (_QUICK_DIAGONAL_SITES if task.is_diagonal else _QUICK_SITES)
+    return task.length <= (_QUICK_DIAGONAL_SITES if task.is_diagonal else _QUICK_SITES)
 
 
 def _reference(task: Task, count: int) -> tuple[Task, list[float]]:
     """The chain itself or a model of it, and its lowest levels at the waypoint."""
-    models = [replace(task, sites=size - task.sites % 2) for size in _MODEL_SITES if size < task.sites]
+    models = [replace(task, length=size - task.length % 2) for size in _MODEL_SITES if size < task.length]
     for chain in [task] * is_quick_for_lanczos(task) + models:
         try:
-            return chain, lowest_states(chain, 1, min(count, 2**chain.sites))[0].real.tolist()
-        except (NotFound, LimitError):
+            return chain, lowest_states(chain, 1, min(count, chain.dimension))[0].real.tolist()
+        except (GaveUp, LimitError):
             continue
     return task, []
 
@@ -161,14 +162,14 @@ def seeds(task: Task, count: int, each: Each, is_hasty: bool) -> Seeds:
             if trial.missing(reference[:count]) and not is_hasty:
                 trial.from_weak_fields(len(CARES))
         if trial.missing(reference[:count]):
-            raise NotFound(f"At N = {model.sites}, Lanczos's method finds a level that moving the fields misses")
+            raise GaveUp(f"At N = {model.length}, Lanczos's method finds a level that moving the fields misses")
         if model is task:
-            return Seeds(trial.seeds, task.sites, min(trial.missing(reference), default=reference[-1]))
+            return Seeds(trial.seeds, task.length, min(trial.missing(reference), default=reference[-1]))
     paths = _Paths(task, count, each, is_hasty)
     is_settled = paths.from_weak_fields(1 if suffice else len(CARES))
     for family in own_fields(task):
         if family.is_at_goal or family in needed:
             paths.from_own_fields(family, may_skip=True)
     if not (is_settled or needed) or len(paths.seeds) < count:
-        raise NotFound("Levels were lost, or kept changing places, while the fields were moved")
-    return Seeds(paths.seeds, model.sites if reference else None)
+        raise GaveUp("Levels were lost, or kept changing places, while the fields were moved")
+    return Seeds(paths.seeds, model.length if reference else None)

@@ -7,18 +7,21 @@ from functools import partial
 from itertools import combinations, compress
 from typing import Any, Self, TypeVar
 
-from ..progress import progress
+from ..bethe.level import Level
+from ..bethe.settings import Setting
+from ..certify.clusters import overlapping_groups
+from ..chain.couplings import all_vanish
+from ..chain.hamiltonian import DELTA, LEFT, RIGHT
+from ..runtime.giving_up import GaveUp
+from ..runtime.progress import progress
+from ..runtime.size_limits import limits, overrides
+from ..runtime.timeouts import Deadline, current_deadline, until
+from ..runtime.workers import may_start_processes, process_pool, worker_count
 from ..scalars.precision import packed, unpacked, working_precision
-from ..size_limits import limits, overrides
-from ..spectrum.clusters import overlapping_groups
-from ..spectrum.couplings import all_vanish
-from ..timeouts import Deadline, current_deadline, until
-from ..workers import may_start_processes, process_pool, worker_count
-from ..xxz.hamiltonian import DELTA, LEFT, RIGHT
 from . import lanczos, seed_search
-from .last_leg import Level, Wanted, certified_level, simple_level
+from .last_leg import Wanted, certified_level, simple_level
 from .sparse_states import lowest_states
-from .task import NotFound, Seed, Task
+from .task import Seed, Task
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -35,7 +38,7 @@ def _within_limits(changed: dict[str, int], deadline: Deadline | None, function:
 def _can_be_certified(task: Task, wanted: Wanted, seed: Seed) -> bool:
     try:
         certified_level(task, wanted, 0, True, seed)
-    except NotFound:
+    except GaveUp:
         return False
     return True
 
@@ -53,8 +56,7 @@ def _partner(level: Level, magnetisation: int) -> Level:
     """For the opposite magnetisation, every spin is flipped and the chain reflected."""
     slopes = level.slopes if level.magnetisation == -magnetisation else None
     if slopes:
-        flipped = (packed(-unpacked(x)) for x in (*slopes[4:], *slopes[1:4]))
-        slopes = (slopes[0], *flipped)
+        slopes = Setting.of([slopes.delta, *(packed(-unpacked(x)) for x in (*slopes.right, *slopes.left))])
     return level._replace(magnetisation=magnetisation, slopes=slopes)
 
 
@@ -66,13 +68,13 @@ class SingleLevels:
         self._task, self._count, self._method, self._is_hasty = task, count, method, is_hasty
         self._followed = task.with_spares(count)
         self._workers = min(worker_count(workers), self._followed)
-        if self._followed * task.sites**2 * task.bits < _PARALLEL_WORK or not may_start_processes():
+        if self._followed * task.length**2 * task.bits < _PARALLEL_WORK or not may_start_processes():
             self._workers = 1
         self._stack = ExitStack()
         self._run: Callable[..., Iterator[Any]] = map
         self._seeds: list[Seed] = []
         self._ceiling: float | None = None  # Lanczos left out nothing below this.
-        self.checked_sites = task.sites if method == "lanczos" else None  # Where Lanczos confirmed the order.
+        self.checked_sites = task.length if method == "lanczos" else None  # Where Lanczos confirmed the order.
 
     def __enter__(self) -> Self:
         if self._workers > 1:
@@ -102,11 +104,11 @@ class SingleLevels:
             heights, states = lowest_states(self._task, 1, self._followed)
             if heights[-1].real <= heights[self._count - 1].real + self._reach(heights[0]):
                 # The nudge may have reordered a multiplet, of up to N + 1 levels.
-                more = min(self._followed + self._task.sites, 2**self._task.sites)
+                more = min(self._followed + self._task.length, self._task.dimension)
                 heights, states = lowest_states(self._task, 1, more)
-        except NotFound:  # The spares may lie in a crowded band, as in a ferromagnet.
+        except GaveUp:  # The spares may lie in a crowded band, as in a ferromagnet.
             heights, states = lowest_states(self._task, 1, self._count)
-        if len(heights) < 2**self._task.sites:
+        if len(heights) < self._task.dimension:
             self._ceiling = heights[-1].real - self._task.distance
         kept = heights.real <= heights[self._count - 1].real + self._reach(heights[0])
         seeds = lanczos.seeds(self._task, states[:, kept])
@@ -114,7 +116,7 @@ class SingleLevels:
             abs(self._task.height(x) - y.real) > _RITZ_ERROR * 1e3 * (1 + abs(y))
             for x, y in zip(seeds, heights, strict=False)
         ):
-            raise NotFound("A state in double precision was too rough a start for the quadratic equations")
+            raise GaveUp("A state in double precision was too rough a start for the quadratic equations")
         return seeds
 
     def _reach(self, height: complex) -> float:
@@ -180,7 +182,7 @@ class SingleLevels:
             theirs, _ = lowest_states(self._task, 0, self._count)
             error = _HERMITIAN_ERROR if self._task.is_real else 100 * _RITZ_ERROR
             if any(x > y.real + error * (1 + abs(x)) for x, y in zip(ours, theirs, strict=True)):
-                raise NotFound("Lanczos's method finds a level below those that could be certified")
+                raise GaveUp("Lanczos's method finds a level below those that could be certified")
         self._ceiling = None
 
     def levels(self, wanted: Wanted) -> list[Level]:
@@ -190,7 +192,7 @@ class SingleLevels:
                 levels = self._with_partners(levels)
                 self._check_against_lanczos(levels)
                 return levels
-        raise NotFound("Paths kept straying to other levels on the last stretch")
+        raise GaveUp("Paths kept straying to other levels on the last stretch")
 
     def some_levels(self, wanted: Wanted) -> list[Level]:
         """All different, but without those whose equations are singular."""

@@ -1,84 +1,84 @@
 """The lowest eigenvectors of H in double precision, by Lanczos's or Arnoldi's method."""
 
 from collections.abc import Callable
-from functools import partial, reduce
 
 from flint import arb
 
-from ..libraries import Array, np, scipy
+from ..bethe.settings import Setting
+from ..chain.basis import Basis, sectors_of
+from ..chain.hamiltonian import LocalTerm, local_terms
+from ..chain.sites import Sites
+from ..expressions.nodes import Expression
+from ..runtime.giving_up import GaveUp
+from ..runtime.libraries import Array, np, scipy
+from ..runtime.size_limits import require
+from ..runtime.timeouts import check_budget
 from ..scalars.precision import working_precision
-from ..size_limits import require
-from ..timeouts import check_budget
-from .settings import Setting
-from .task import NotFound, Task
+from .task import Task
+
+Value = Callable[[Expression], complex]
 
 _DENSE_SITES = 8
 _BASIS, _RESTARTS = 30, 120
 _ROUGH = 1e-4  # Enough to see which sectors matter.
 
 
-def balancing(setting: Setting, sites: int) -> Array:
+def balancing(setting: Setting, length: int) -> Array:
     """For each site, the logarithm of the factor on its spin down in the basis where H has the least norm.
 
     A far from normal matrix, such as that of an exclusion process, stalls Arnoldi's method.
     """
-    _, hx, hy, _, gx, gy, _ = map(complex, setting)
+    _, hx, hy, _, gx, gy, _ = map(complex, setting.components)
     weights = np.abs([hx + 1j * hy, hx - 1j * hy, gx + 1j * gy, gx - 1j * gy]) ** 2
-    if np.allclose(weights[::2], weights[1::2], 1e-9, 0) or sites == 1:
-        return np.zeros(sites)
+    if np.allclose(weights[::2], weights[1::2], 1e-9, 0) or length == 1:
+        return np.zeros(length)
     with np.errstate(divide="ignore"):
         logs = np.log(weights)
     # A triangular end would run off to infinity, so its entry is not made smaller than 1.
-    logs = np.r_[np.where(weights > 0, logs, -np.abs(logs[[1, 0, 3, 2]])), [np.log(2 * (sites - 1))] * 2]
-    rates = 2 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1], *np.array([[1, -1], [-1, 1]]) / (sites - 1)])
+    logs = np.r_[np.where(weights > 0, logs, -np.abs(logs[[1, 0, 3, 2]])), [np.log(2 * (length - 1))] * 2]
+    rates = 2 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1], *np.array([[1, -1], [-1, 1]]) / (length - 1)])
     first, last = scipy.optimize.minimize(lambda x: scipy.special.logsumexp(logs + rates @ x), [0, 0], tol=1e-9).x
-    return np.linspace(float(first), float(last), sites)
+    return np.linspace(float(first), float(last), length)
 
 
-def _hamiltonian(setting: Setting, sites: int, direction: complex) -> "scipy.sparse.linalg.LinearOperator":
-    """`direction` times H, balanced. A state is a matrix with an index for each half of the chain, site 1 last."""
-    delta, *fields = map(complex, setting)
-    paulis = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
-    bond: Array = direction * np.tensordot([1, 1, delta], [np.kron(x, x) for x in paulis], 1)
-    left, right = (direction * np.tensordot(end, paulis, 1) for end in (fields[:3], fields[3:]))
-    if (logs := balancing(setting, sites)).any():
-        first, step, last = (np.exp([[0, -x], [x, 0]]) for x in (logs[0], logs[1] - logs[0], logs[-1]))
-        bond, left, right = bond * np.kron(step, np.ones((2, 2))), left * first, right * last
-    if not any(x.imag.any() for x in (bond, left, right)):
-        bond, left, right = bond.real, left.real, right.real
+def _matrix(basis: Basis, terms: list[LocalTerm], value: Value, logs: Array) -> "scipy.sparse.csr_matrix":
+    """Of these terms, which must keep to the basis, with the `logs` of `balancing` for its sites."""
+    diagonal, matrix = np.zeros(len(basis), complex), scipy.sparse.csr_matrix((len(basis),) * 2)
+    for term in terms:
+        lowered = sum(
+            x * ((name == "-") - (name == "+")) for x, name in zip(logs[term.first :], term.names, strict=False)
+        )
+        for entry, columns, targets in basis.applied(term):
+            weight = value(term.coefficient * entry) * np.exp(lowered)
+            if set(term.names) == {"z"}:
+                diagonal[columns] += weight
+            elif weight:
+                places = np.searchsorted(basis.states, targets), columns
+                matrix += scipy.sparse.csr_matrix(
+                    (np.full(len(columns), weight if weight.imag else weight.real), places), matrix.shape
+                )
+    matrix = matrix + scipy.sparse.diags(diagonal)
+    return matrix if matrix.data.imag.any() else matrix.real
 
-    def part(length: int, terms: list[tuple[Array, int]]) -> "scipy.sparse.csr_matrix":
-        terms = [*terms, *((bond, k) for k in range(length - 1))]
-        eye = scipy.sparse.identity
-        placed = (reduce(scipy.sparse.kron, (eye(1 << k), x, eye((1 << length - k) // len(x)))) for x, k in terms)
-        return sum(map(scipy.sparse.csr_matrix, placed))
 
-    if sites <= _DENSE_SITES:
-        return scipy.sparse.linalg.aslinearoperator(part(sites, [(right, 0), (left, sites - 1)]))
-    upper = sites // 2
-    outer, inner = part(upper + 1, [(right, 0)]), part(sites - upper, [(left, sites - upper - 1)])
+def _hamiltonian(sites: Sites, value: Value, logs: Array) -> "scipy.sparse.linalg.LinearOperator":
+    """Balanced. A state is a matrix with an index for each half of the chain, site 1 last."""
+    terms, cut = local_terms(sites), len(sites) - len(sites) // 2 - 1  # Both halves act on the site with this number.
+    if len(sites) <= _DENSE_SITES:
+        return scipy.sparse.linalg.aslinearoperator(_matrix(Basis(sites), terms, value, logs))
+    upper = [x._replace(first=x.first - cut) for x in terms if x.first >= cut]
+    outer = _matrix(Basis(Sites(sites[cut:])), upper, value, logs[cut:])
+    inner = _matrix(Basis(Sites(sites[: cut + 1])), [x for x in terms if x.first < cut], value, logs)
 
     def applied(state: Array) -> Array:
         check_budget()
-        image = (outer @ state.reshape(2 << upper, -1)).reshape(1 << upper, -1)
-        image += (inner @ state.reshape(1 << upper, -1).T).T
+        image = (outer @ state.reshape(outer.shape[1], -1)).reshape(-1, inner.shape[1])
+        image += (inner @ state.reshape(-1, inner.shape[1]).T).T
         return np.asarray(image.ravel())
 
-    return scipy.sparse.linalg.LinearOperator((1 << sites,) * 2, applied, dtype=np.result_type(bond, left, right, 1.0))
-
-
-def _sector(setting: Setting, sites: int, direction: complex, states: Array) -> "scipy.sparse.csr_matrix":
-    """For diagonal fields: `direction` times H on these basis states, which are sorted."""
-    delta, left, right = (complex(x) for x in (setting.delta, setting.hz, setting.gz))
-    diagonal = left * (1 - 2 * (states & 1)) + right * (1 - 2 * (states >> sites - 1))
-    hopping = scipy.sparse.csr_matrix((len(states),) * 2)
-    for k in range(sites - 1):
-        differ = (states >> k ^ states >> k + 1) & 1
-        diagonal, rows = diagonal + delta * (1 - 2 * differ), np.flatnonzero(differ)
-        columns = np.searchsorted(states, states[rows] ^ 3 << k)
-        hopping += scipy.sparse.csr_matrix((np.full(len(rows), 2.0), (rows, columns)), hopping.shape)
-    matrix = (hopping + scipy.sparse.diags(diagonal)) * direction
-    return matrix if matrix.data.imag.any() else matrix.real
+    return scipy.sparse.linalg.LinearOperator(
+        (sites.dimension,) * 2, applied, dtype=np.result_type(outer.dtype, inner.dtype)
+    )
 
 
 def _lowest(
@@ -98,17 +98,21 @@ def _lowest(
                 operator, count, which=which, v0=first, ncv=basis, maxiter=_RESTARTS, tol=tolerance
             )
     except (scipy.sparse.linalg.ArpackError, np.linalg.LinAlgError):
-        raise NotFound("Lanczos's method did not converge, as happens when the lowest levels crowd together") from None
+        raise GaveUp("Lanczos's method did not converge, as happens when the lowest levels crowd together") from None
     order = np.argsort(values.real, kind="stable")[:count]
     return values[order], vectors[:, order]
 
 
-def _lowest_by_sector(
-    matrix: Callable[[Array], "scipy.sparse.csr_matrix"], sites: int, count: int, is_hermitian: bool
-) -> tuple[Array, Array]:
+def _lowest_by_sector(sites: Sites, value: Value, count: int, is_hermitian: bool) -> tuple[Array, Array]:
     """The sector that could hold the lowest level not yet seen is asked for more, until none could hold one."""
-    reversed_spins = reduce(lambda counts, _: np.r_[counts, counts + 1], range(sites), np.zeros(1, np.int8))
-    sectors = [np.flatnonzero(reversed_spins == k) for k in range(sites + 1)]
+    sectors, terms = (
+        [x.states for x in sectors_of(sites).values()],
+        [x for x in local_terms(sites) if value(x.coefficient)],
+    )
+
+    def matrix(states: Array) -> "scipy.sparse.csr_matrix":
+        return _matrix(Basis(sites, states), terms, value, np.zeros(len(sites)))
+
     bottoms = [_lowest(matrix(states), 1, is_hermitian, _ROUGH)[0][0].real for states in sectors]
     floors, asked = [x - 10 * _ROUGH * (1 + abs(x)) for x in bottoms], [0] * len(sectors)
     found: list[tuple[complex, int, Array]] = []
@@ -119,7 +123,7 @@ def _lowest_by_sector(
         floors[k] = values[-1].real if len(values) < min(count, len(sectors[k])) else np.inf
         own = ((value, k, vector) for value, vector in zip(values, vectors.T, strict=True))
         found = sorted([*(x for x in found if x[1] != k), *own], key=lambda x: x[0].real)[:count]
-    columns = np.zeros((1 << sites, len(found)), complex)
+    columns = np.zeros((sites.dimension, len(found)), complex)
     for column, (_, k, vector) in zip(columns.T, found, strict=True):
         column[sectors[k]] = vector
     return np.array([value for value, _, _ in found]), columns
@@ -130,11 +134,16 @@ def lowest_states(task: Task, position: int, count: int) -> tuple[Array, Array]:
 
     The energies include `direction`, and the states are in the basis of `balancing`.
     """
-    require("lanczos_sites", task.sites)
-    sites, is_hermitian = task.sites, task.is_real and not task.direction.imag
-    require("memory", 16 * count << sites)
+    sites, is_hermitian = Sites.of(task.length), task.is_real and not task.direction.imag
+    require("lanczos_sites", sites.size)
+    require("memory", 16 * count * sites.dimension)
     with working_precision(128):
         setting = task.nudged(task.point, arb(position))
-    if not task.is_diagonal:
-        return _lowest(_hamiltonian(setting, sites, task.direction), count, is_hermitian)
-    return _lowest_by_sector(partial(_sector, setting, sites, task.direction), sites, count, is_hermitian)
+    floating = setting.floating()
+
+    def value(node: Expression) -> complex:
+        return task.direction * floating(node)
+
+    if task.is_diagonal:
+        return _lowest_by_sector(sites, value, count, is_hermitian)
+    return _lowest(_hamiltonian(sites, value, balancing(setting, task.length)), count, is_hermitian)

@@ -6,10 +6,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..libraries import Array
+from flint import acb
+
+from ..bethe.real_roots import RealRoots
+from ..bethe.settings import Setting
+from ..runtime.libraries import Array
 from ..scalars.precision import working_precision
-from .real_roots import RealRoots
-from .settings import Setting
 from .task import Task
 
 _START_FIELDS = (0.23, 0.13)
@@ -41,12 +43,8 @@ def _waypoint(task: Task) -> Setting:
 
 def _pinning(setting: Setting) -> tuple[float, float]:
     """For Δ > 1, the z fields that alone would favour each end's spin as much: the smaller c_i of `bethe`."""
-    d, found = float(setting.delta**2 - 1), []
-    for x, y, z in (setting[1:4], setting[4:]):
-        total, product = d + x * x + y * y + z * z, d * z * z
-        larger = (total + (total * total - 4 * product).abs_upper().sqrt()) / 2
-        found.append(float(z * (d / larger).sqrt()))
-    return found[0], found[1]
+    left, right = (float(h.constants(acb(setting.delta**2 - 1).sqrt())[1].real) for h in (setting.left, setting.right))
+    return left, right
 
 
 def _margins(delta: float) -> list[float]:
@@ -58,7 +56,7 @@ def weak_fields(task: Task, turn: int = 1) -> Family:
 
     For Δ > 1 they lead to the two Néel states and one kind of wall, and with a `turn` of −1 to the other kind.
     """
-    waypoint, parity = _waypoint(task), (-1) ** task.sites
+    waypoint, parity = _waypoint(task), (-1) ** task.length
     delta = float(waypoint.delta)
     left, right = (max(delta - 1, 0) + margin for margin in _margins(delta))
     with working_precision(128):
@@ -77,7 +75,7 @@ def own_fields(task: Task) -> list[Family]:
     waypoint, families = _waypoint(task), []
     delta = float(waypoint.delta)
     for sign in (1, -1):
-        own = [sign * float(waypoint.hz), sign * float(waypoint.gz)]
+        own = [sign * float(waypoint.left.z), sign * float(waypoint.right.z)]
         choices = [
             [min(field, delta + 1 - margin), *[max(delta - 1, 0) + margin] * (delta > 0 and field < delta - 1)]
             for field, margin in zip(own, _margins(delta), strict=True)
@@ -105,7 +103,7 @@ def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
     seen: set[tuple[int, tuple[int, ...]]] = set()
 
     def consider(sign: int, numbers: tuple[int, ...]) -> float | None:
-        chain = RealRoots(task.sites, delta, (sign * family.fields[0], sign * family.fields[1]))
+        chain = RealRoots(task.length, delta, (sign * family.fields[0], sign * family.fields[1]))
         is_new, energy = (sign, numbers) not in seen, None
         if is_new and (momenta := chain.momenta(numbers)) is not None:
             heapq.heappush(heap, (energy := chain.energy(momenta), sign, numbers, momenta))
@@ -114,7 +112,7 @@ def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
 
     for sign in family.signs:  # Near Δ = −1 a field polarises the whole chain, so go on while the energy falls.
         lowest = math.inf
-        for reversed_spins in range((task.sites + 1) // 2, 0, -1):
+        for reversed_spins in range((task.length + 1) // 2, 0, -1):
             energy = consider(sign, tuple(range(1, reversed_spins + 1)))
             if energy is not None and energy > lowest:
                 break
@@ -122,7 +120,7 @@ def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
     kept: list[tuple[int, Start]] = []
     while heap and len(kept) < count:
         energy, sign, numbers, momenta = heapq.heappop(heap)
-        magnetisation = sign * (task.sites - 2 * len(numbers))
+        magnetisation = sign * (task.length - 2 * len(numbers))
         # A level can be reached from all up and from all down.
         if not any(m == magnetisation and math.isclose(x.energy, energy, rel_tol=1e-11) for m, x in kept):
             kept.append((magnetisation, Start(family, sign, momenta, energy)))

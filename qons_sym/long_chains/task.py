@@ -8,23 +8,22 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
+from ..bethe.settings import NAMES, Setting, is_hermitian
+from ..certify.newton import Matrix
+from ..chain.couplings import all_vanish, given_couplings
+from ..chain.hamiltonian import DELTA, ENERGY_SCALE
+from ..chain.parameters import Parameters
+from ..chain.representation import point_for
+from ..chain.sites import Sites
 from ..expressions.nodes import call, sqrt
 from ..expressions.operators import H
+from ..runtime.giving_up import GaveUp
 from ..scalars.point import Point
 from ..scalars.precision import Packed, packed, unpacked, working_precision
-from ..spectrum.couplings import all_vanish, given_couplings
-from ..xxz.hamiltonian import DELTA, ENERGY_SCALE
-from ..xxz.parameters import Parameters
-from ..xxz.representation import point_for
-from .settings import NAMES, Matrix, Setting, is_hermitian
 
 _NUDGE = (0.000057, 0.000034, 0.000213, -0.000046, 0.000071, 0.000081)  # Of the fields, in ratios of no significance.
 _PHASE_OF_SCALE = ENERGY_SCALE / sqrt(ENERGY_SCALE * call("conjugate", ENERGY_SCALE))
 _LARGEST = 1e50
-
-
-class NotFound(Exception):
-    """A method could not find the levels; the message says what stopped it."""
 
 
 class Seed(NamedTuple):
@@ -46,7 +45,7 @@ class Task:
     """Levels are first found at a waypoint, where slightly other fields split whatever is degenerate."""
 
     parameters: Parameters
-    sites: int
+    length: int
     is_real: bool
     is_diagonal: bool
     delta: complex
@@ -54,16 +53,20 @@ class Task:
     lopsided: tuple[float, float] = (1, 1)  # For complex fields, the size of each end's transverse one, if above 1.
 
     @classmethod
-    def of(cls, parameters: Parameters, sites: int) -> Task:
+    def of(cls, parameters: Parameters, length: int) -> Task:
         point = point_for(parameters, H)
         direction = 1 if all_vanish(point, ENERGY_SCALE) else point.floating(_PHASE_OF_SCALE)
         is_diagonal = given_couplings(point).is_diagonal
-        task = cls(parameters, sites, is_hermitian(point), is_diagonal, point.floating(DELTA), direction)
+        task = cls(parameters, length, is_hermitian(point), is_diagonal, point.floating(DELTA), direction)
         if task.is_real:
             return task
         with working_precision(128):
             _, hx, hy, _, gx, gy, _ = (float(point.ball(x).abs_upper()) for x in NAMES)
         return replace(task, lopsided=(max(1, hx, hy), max(1, gx, gy)))
+
+    @property
+    def dimension(self) -> int:
+        return Sites.of(self.length).dimension
 
     @property
     def point(self) -> Point:
@@ -72,7 +75,7 @@ class Task:
     def require_doubles(self) -> None:
         with working_precision(128):
             if any(self.point.ball(x).abs_lower() > _LARGEST for x in NAMES):
-                raise NotFound(f"A coupling above {_LARGEST:g} is too large for starting points in double precision")
+                raise GaveUp(f"A coupling above {_LARGEST:g} is too large for starting points in double precision")
 
     @property
     def _nudge(self) -> list[float]:
@@ -95,30 +98,23 @@ class Task:
         """A first guess at the working precision, fitted to what the equations were seen to lose."""
         delta = self.delta * self.direction
         return 64 * math.ceil(
-            2 + self.sites * (2.5 + 5 * min(max(1 - delta.real, 0), 2) + math.log2(max(abs(delta), 1))) / 64
+            2 + self.length * (2.5 + 5 * min(max(1 - delta.real, 0), 2) + math.log2(max(abs(delta), 1))) / 64
         )
-
-    def target(self, point: Point) -> Setting:
-        setting = Setting.at(point, self.is_real)
-        return setting.along_z(setting.hz, setting.gz) if self.is_diagonal else setting
 
     def nudged(self, point: Point, position: arb) -> Setting:
         """The target at position 0, and the waypoint at 1."""
-        delta, *fields = self.target(point)
-        return Setting(delta, *(x + position * change for x, change in zip(fields, self._nudge, strict=True)))
+        return Setting.at(point, self.is_real, self.is_diagonal).moved(Setting.of([0, *self._nudge]), position)
 
     def upright_waypoint(self, point: Point) -> Setting:
         """For a negative energy scale, that of −H with every other spin turned about z. Its P is ours at −Y."""
-        setting = self.nudged(point, arb(1))
-        if self.direction == 1:
-            return setting
-        turn = (-1) ** self.sites
-        return Setting(*(sign * x for sign, x in zip((-1, -1, -1, -1, turn, turn, -1), setting, strict=True)))
+        delta, h, g = setting = self.nudged(point, arb(1))
+        turn = (-1) ** self.length
+        return setting if self.direction == 1 else Setting.of([-delta, -h.x, -h.y, -h.z, turn * g.x, turn * g.y, -g.z])
 
     def height(self, seed: Seed) -> float:
         """What levels are ordered by, at the waypoint."""
-        return ((complex(unpacked(seed.coefficients[0])) - self.sites * self.delta) * self.direction).real
+        return ((complex(unpacked(seed.coefficients[0])) - self.length * self.delta) * self.direction).real
 
     def with_spares(self, count: int) -> int:
         """How many levels to look for. For |Δ| > 1 the lowest come in pairs."""
-        return int(min(count + (1 if count == 1 and abs(self.delta) <= 1 else 2), 2**self.sites))
+        return min(count + (1 if count == 1 and abs(self.delta) <= 1 else 2), self.dimension)

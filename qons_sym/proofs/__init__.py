@@ -1,1 +1,1 @@
-"""The catalogue of relations, and the provers."""
+"""The provers: on one chain, on every chain, for every index, and in the algebras A_q and O_q."""

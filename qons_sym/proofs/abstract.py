@@ -6,12 +6,12 @@ from ..algebra.letters import member
 from ..algebra.notation import s
 from ..algebra.root_form import is_in_first_two
 from ..algebra.words import Vector
+from ..chain.parameters import Parameters
 from ..errors import UndecidedError
 from ..expressions.nodes import ZERO, Central, Current, Expression, RootVector, Series, Symbol, product, total
 from ..expressions.traversal import operator_kinds, replaced
 from ..scalars.field import Element, Polynomial
 from ..scalars.value import Value
-from ..xxz.parameters import Parameters
 from .normal_forms import (
     AQ,
     GENERATORS,

@@ -7,12 +7,12 @@ from ..algebra.notation import d
 from ..algebra.root_form import require_root_form
 from ..algebra.root_series import RootSeriesOrder
 from ..algebra.words import is_zero
+from ..chain.parameters import Parameters
 from ..errors import InputError, PoleError
 from ..expressions import nodes as ex
 from ..expressions.instances import SITES, names_in
 from ..expressions.nodes import ZERO, Central, Expression, Indexed, RootVector, Series
 from ..expressions.traversal import nodes, operator_kinds, operators_in, replaced, substituted
-from ..xxz.parameters import Parameters
 from .abstract import decide_in_algebra, root_form_proof, without_centre
 from .generating import generating_function
 from .normal_forms import AQ, CHAINS, GENERATORS, OQ, NormalForms, algebra_point, require_element

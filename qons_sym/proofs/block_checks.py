@@ -8,23 +8,24 @@ from functools import cache, partial
 from typing import Any
 
 from ..algebra.letters import Family, generator_of, letter
-from ..caching import cached_property
+from ..chain.parameters import Parameters
+from ..chain.representation import NINE_PARAMETERS, ExactMatrices
+from ..chain.sites import Sites
+from ..exact_levels.polynomial import characteristic_polynomial
 from ..expressions.folding import Arithmetic, Folder
 from ..expressions.nodes import Expression
 from ..expressions.operators import I, W, charge_in_generators
 from ..expressions.traversal import substituted
-from ..libraries import ScalarArray, np
+from ..runtime.caching import cached_property
+from ..runtime.libraries import ScalarArray, np
 from ..scalars.display import readable
 from ..scalars.field import Field, cleared
-from ..spectrum.polynomial import characteristic_polynomial
 from ..tridiagonal import bases
 from ..tridiagonal.actions import Actions
 from ..tridiagonal.appendix_a import AppendixA
 from ..tridiagonal.chart import CHART_SYMBOLS, on_chart, require_basis
 from ..tridiagonal.recurrence import polynomial_of, solve_recurrence
 from ..tridiagonal.sectors import Relation, Subspace
-from ..xxz.parameters import Parameters
-from ..xxz.representation import NINE_PARAMETERS, ExactMatrices
 from . import block_induction
 
 Differences = Iterable[tuple[str, ScalarArray]]  # Named arrays, every entry of which should vanish.
@@ -48,7 +49,7 @@ class Routes:
         self._generator, self._induction = cache(self._changed), cache(self._step)
 
     def _changed(self, generator: Expression, basis: str) -> ScalarArray:
-        spin = np.array(self._matrices.rows(generator, self.sites), object)
+        spin = np.array(self._matrices.rows(generator, Sites.of(self.sites)), object)
         return bases.in_basis(self._scalar, basis, self.sites, spin.T if basis.endswith("bra") else spin)
 
     def _charge(self, level: int, basis: str, values: Mapping[str, Expression], window: Any = ...) -> ScalarArray:
@@ -89,7 +90,7 @@ class Routes:
 
     def _spin_polynomial(self, values: Mapping[str, Expression]) -> ScalarArray:
         charge = substituted(charge_in_generators(1), values)
-        return np.array(characteristic_polynomial(self._matrices.rows(charge, self.sites)), object)
+        return np.array(characteristic_polynomial(self._matrices.rows(charge, Sites.of(self.sites))), object)
 
     def recurrence(self) -> Differences:
         """(I₁ − Λ)f vanishes but for its last entry, which is minus the polynomial of I₁ in the spin basis."""

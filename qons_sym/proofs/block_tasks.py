@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 
+from ..chain.parameters import Parameters
 from ..errors import BasisError, PoleError
-from ..xxz.parameters import Parameters
 from .block_checks import BlockCheck, Routes, first_difference
 from .outcomes import Outcome, Refutation, Sampled, Task, unless
 

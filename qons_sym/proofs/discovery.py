@@ -8,14 +8,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from ..algebra.words import Letters
+from ..chain.parameters import Parameters
+from ..chain.representation import ExactMatrices, point_for, require_finite
+from ..chain.sites import Sites
 from ..errors import InputError
 from ..expressions.nodes import Current, Expression, total
 from ..expressions.traversal import operator_kinds
 from ..scalars.field import Element
 from ..scalars.span import Span
 from ..scalars.value import Value
-from ..xxz.parameters import Parameters
-from ..xxz.representation import ExactMatrices, point_for, require_finite
 from .abstract import forms_for
 from .closure import Position
 from .normal_forms import OQ, algebra_point, require_element
@@ -23,13 +24,13 @@ from .prover import Decision
 from .witnesses import MATRIX_SITES, matrix_entry, sample_points
 
 
-def _promising_entries(parameters: Parameters, terms: Sequence[Expression], sizes: Iterable[int]) -> list[Position]:
+def _promising_entries(parameters: Parameters, terms: Sequence[Expression], sizes: Iterable[Sites]) -> list[Position]:
     """Entries whose conditions are independent at a sample point. Those far from the diagonal are simplest."""
     chosen, span = [], Span()
     for _, point in sample_points(parameters, *terms):
         matrices = ExactMatrices(point)
         for sites in sizes:
-            entries = matrices.trees.distinct_entries([matrices.matrix(term, sites) for term in terms])
+            entries = matrices.trees.distinct_entries([matrices.matrix(term, sites) for term in terms], sites)
             for row, column, indices in sorted(entries, key=lambda entry: sum(map(bool, entry[2]))):
                 if len(span) < len(terms) and span.add(
                     {k: matrices.trees.scalars[i] for k, i in enumerate(indices) if i}
@@ -40,17 +41,17 @@ def _promising_entries(parameters: Parameters, terms: Sequence[Expression], size
 
 
 def linear_relations_among(
-    parameters: Parameters, terms: Sequence[Expression], sites: int | None
+    parameters: Parameters, terms: Sequence[Expression], sites: Sites | None
 ) -> list[list[Element]]:
     for term in terms:
-        require_finite(point_for(parameters, term), term, 2 if sites is None else sites)
+        require_finite(point_for(parameters, term), term, sites)
     point = point_for(parameters, *terms)
     matrices, conditions = ExactMatrices(point), Span(first_pivot=True)
-    sizes = range(1, MATRIX_SITES) if sites is None else [sites] * (sites <= MATRIX_SITES)
+    sizes = map(Sites.of, range(1, MATRIX_SITES)) if sites is None else [sites] * (sites.size <= MATRIX_SITES)
     positions = _promising_entries(parameters, terms, sizes)
     while True:
         for position in positions:
-            is_small = position.sites <= MATRIX_SITES
+            is_small = position.sites.size <= MATRIX_SITES
             row = (matrices.entry(x, *position) if is_small else matrix_entry(point, x, position) for x in terms)
             conditions.add({k: c for k, c in enumerate(row) if c})
         basis = conditions.annihilator(point.field, len(terms))

@@ -4,13 +4,14 @@ import itertools
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 
+from ..chain.parameters import Parameters
+from ..chain.representation import ExactMatrices, require_finite
+from ..chain.sites import Sites
 from ..errors import LimitError, UndecidedError
 from ..expressions.instances import SITES, names_in, plain
 from ..expressions.nodes import Expression
 from ..expressions.ranges import Range
-from ..timeouts import time_budget
-from ..xxz.parameters import Parameters
-from ..xxz.representation import ExactMatrices, require_finite
+from ..runtime.timeouts import time_budget
 from .abstract import decide_in_algebra, refutation
 from .abstract_series import by_series_in_algebra, has_indexed_roots
 from .closure import Position
@@ -33,23 +34,23 @@ class IndexedDecision(IndexSearch[Position]):
     _search_seconds = 20.0
 
     def __init__(
-        self, parameters: Parameters, residual: Expression, sites: int | None, ranges: Mapping[str, Range]
+        self, parameters: Parameters, residual: Expression, sites: Sites | None, ranges: Mapping[str, Range]
     ) -> None:
         super().__init__(parameters, residual, ranges)
         self._sites = sites
         self._matrices: dict[Hashable, ExactMatrices] = {}
         most = _SITES_WITH_N if SITES in names_in(residual) else _SAMPLED_SITES
-        self._sizes = range(1, most + 1) if sites is None else range(sites, sites + 1)
+        self._sizes = [*map(Sites.of, range(1, most + 1))] if sites is None else [sites]
         if has_indexed_roots(residual):
             self._on_series = IndexedInAlgebra._on_series
 
-    def _instance(self, values: Values, sites: int) -> Expression:
-        return plain(self._partial(values), sites, {})
+    def _instance(self, values: Values, sites: Sites) -> Expression:
+        return plain(self._partial(values), len(sites), {})
 
-    def _sample(self, values: Values, sites: int) -> Position | None:
+    def _sample(self, values: Values, sites: Sites) -> Position | None:
         instance = self._instance(values, sites)
         require_finite(Decision(self._parameters, instance).point, instance, sites)
-        if sites > MATRIX_SITES:
+        if sites.size > MATRIX_SITES:
             return screen(self._parameters, instance, sites)
         for chosen, point in itertools.islice(sample_points(self._parameters, instance), 1):
             key = (frozenset(chosen.items()), point.field)  # Instances share their generators, level by level.
@@ -71,7 +72,7 @@ class IndexedDecision(IndexSearch[Position]):
             return proof
         function, is_exact = generating_function(residual, indices, self._parameters._point())
         decision = Decision(self._parameters, function)
-        require_finite(decision.point, function, 2 if self._sites is None else self._sites)
+        require_finite(decision.point, function, self._sites)
         outcome = decision.confirm(self._sites) if self._is_expected else decision.decide(self._sites)
         if isinstance(outcome, Position) and not is_exact:
             raise Outside("a coefficient is not a polynomial in the indices times powers of scalars")
@@ -85,7 +86,7 @@ class IndexedDecision(IndexSearch[Position]):
                 if isinstance(outcome := self._exactly(smaller), Position):
                     values, position = smaller, outcome
                     break
-            for sites in range(1, position.sites if self._sites is None else 0):
+            for sites in map(Sites.of, range(1, len(position.sites) if self._sites is None else 0)):
                 if isinstance(
                     found := Decision(self._parameters, self._instance(values, sites)).decide(sites), Position
                 ):
@@ -101,13 +102,17 @@ class IndexedDecision(IndexSearch[Position]):
         with suppress(UndecidedError, LimitError), time_budget(_SETTLE_SECONDS):
             has_n = SITES in names_in(self._residual)
             for count in range(_SETTLED_STEPS + 1):
-                sizes = range(1, count + 2) if has_n else [self._sites]
-                claims = [(self._instance(x, n or 0), n) for k in range(count + 1) for x in self._at(k) for n in sizes]
+                sizes: list[Sites | None] = [*map(Sites.of, range(1, count + 2))] if has_n else [self._sites]
+                claims = [
+                    (self._instance(x, n or Sites()), n) for k in range(count + 1) for x in self._at(k) for n in sizes
+                ]
                 if not all(isinstance(Decision(self._parameters, x).confirm(n), Proof) for x, n in claims[::-1]):
                     break
                 parts = [self._up_to(count)] * bool(self._ranges) + [f"N <= {count + 1}"] * has_n
                 settled = f"It is proved for {' and '.join(parts)}. "
-        seen = [self._up_to(self._searched)] * bool(self._ranges) + [f"N <= {self._sizes[-1]}"] * (self._sites is None)
+        seen = [self._up_to(self._searched)] * bool(self._ranges) + [f"N <= {len(self._sizes[-1])}"] * (
+            self._sites is None
+        )
         return f"{settled}At one sample point it also holds for {' and '.join(seen)}, which proves nothing more."
 
     def _located(self, failure: Position) -> Refutation:
@@ -115,7 +120,9 @@ class IndexedDecision(IndexSearch[Position]):
             return self._refutation({}, failure)
         if found := self._first_failure(lambda values: self._sample(values, failure.sites)):
             return self._refutation(*found)
-        raise UndecidedError(f"The claim is false at N = {failure.sites}, but no index within the limits shows it.")
+        raise UndecidedError(
+            f"The claim is false at N = {len(failure.sites)}, but no index within the limits shows it."
+        )
 
 
 class IndexedInAlgebra(IndexSearch[NonzeroTerm]):

@@ -8,10 +8,11 @@ product, multiplying the matrices is the quicker way.
 from collections.abc import Hashable
 
 from ..algebra.words import Vector
+from ..chain.block_trees import ZERO_MATRIX
+from ..chain.representation import ExactMatrices
+from ..chain.sites import Site, Sites
 from ..expressions.nodes import Bracket, Expression
 from ..expressions.traversal import nodes
-from ..xxz.quadtree import ZERO_MATRIX
-from ..xxz.representation import ExactMatrices
 from .stepper import Stepper, is_best_unordered
 
 _FROM_SITES = 5
@@ -22,12 +23,12 @@ def _may_cancel(expression: Expression) -> bool:
 
 
 class ExpandedMatrices(ExactMatrices):
-    def matrix(self, expression: Expression, sites: int) -> int:
-        if sites < _FROM_SITES or not _may_cancel(expression):
+    def matrix(self, expression: Expression, sites: Sites) -> int:
+        if sites.size < _FROM_SITES or not _may_cancel(expression):
             return super().matrix(expression, sites)
         stepper = Stepper(self.point, ordered=False)
         numbers: dict[Hashable, int] = {}
-        blocks: dict[int, list[int]] = {}
+        blocks: dict[tuple[int, Site], list[int]] = {}
         vectors: list[Vector] = []
         built: dict[tuple[int, int], int] = {}
 
@@ -37,16 +38,15 @@ class ExpandedMatrices(ExactMatrices):
                 vectors.append(vector)
             return index
 
-        def build(index: int, size: int) -> int:
-            vector = vectors[index]
-            if vector and (index, size) not in built:
-                if size and index not in blocks:
-                    blocks[index] = [number(stepper.entry(vector, block)) for block in range(4)]
-                built[index, size] = (
-                    self.trees.joined(*(build(block, size - 1) for block in blocks[index]))
-                    if size
-                    else self.trees.scalar(stepper.value(vector))
-                )
-            return built.get((index, size), ZERO_MATRIX)
+        def build(index: int, length: int) -> int:
+            if vectors[index] and (index, length) not in built:
+                if not length:
+                    return built.setdefault((index, 0), self.trees.scalar(stepper.value(vectors[index])))
+                if (index, site := sites[length - 1]) not in blocks:
+                    blocks[index, site] = [
+                        number(stepper.entry(vectors[index], site, k)) for k in range(len(site.places))
+                    ]
+                built[index, length] = self.trees.joined(*(build(block, length - 1) for block in blocks[index, site]))
+            return built.get((index, length), ZERO_MATRIX)
 
-        return build(number(stepper.expand(expression)), sites)
+        return build(number(stepper.expand(expression)), len(sites))

@@ -18,8 +18,8 @@ from ..expressions.calculus import derivative
 from ..expressions.instances import SITES
 from ..expressions.nodes import ONE, Expression, OfSites, Series, Symbol, power, product, total
 from ..expressions.traversal import named_operator, substituted
+from ..runtime.timeouts import check_budget
 from ..scalars.point import Point
-from ..timeouts import check_budget
 from .terms import MOST_TERMS, Expansion, Letter, Linear, Outside, Term
 
 # By name and by the sign of the indices: the family, and the subscript of its level 0.

@@ -10,14 +10,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Generic, TypeVar
 
+from ..chain.parameters import Parameters
 from ..errors import InputError, LimitError, UndecidedError
 from ..expressions.instances import is_closed, unfolded
 from ..expressions.nodes import Expression, Symbol, number
 from ..expressions.ranges import Range
 from ..expressions.traversal import substituted
-from ..size_limits import limit, require
-from ..timeouts import check_budget, time_budget
-from ..xxz.parameters import Parameters
+from ..runtime.size_limits import limit, require
+from ..runtime.timeouts import check_budget, time_budget
 from .independence import stronger_claims
 from .outcomes import Proof, Refutation, joined
 from .terms import Outside
@@ -112,8 +112,10 @@ class IndexSearch(Generic[F]):
             for stronger in stronger_claims(residual, indices) if self._may_strengthen else ():
                 with suppress(Outside, InputError):  # It may reach a subscript or a pole that the claim does not.
                     if isinstance(found := self._by_series(*stronger), Proof):
-                        method = f"{found.method}, with the indices made independent"
-                        return found._replace(method=method, rests_on=(self._on_series, *found.rests_on))
+                        method = f"{found.in_words}, with the indices made independent"
+                        return found._replace(
+                            method=method, dimension=None, rests_on=(self._on_series, *found.rests_on)
+                        )
             raise
         if isinstance(outcome, Proof) and indices:
             return outcome._replace(rests_on=(self._on_series, *outcome.rests_on))

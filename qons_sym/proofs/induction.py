@@ -11,13 +11,13 @@ from ..algebra import notation as n
 from ..algebra.letters import Family, letter
 from ..algebra.series_rules import At, SeriesOrder, commutator
 from ..algebra.words import Letters, Vector, combined
+from ..chain.coefficients import epsilon_pair
+from ..chain.currents import series_starts, series_table
+from ..chain.parameters import Parameters
+from ..chain.representation import LEFT_PARAMETERS
+from ..chain.sites import SPIN_HALF, Site
 from ..expressions.nodes import ONE, ZERO, Expression, Series, Symbol
 from ..scalars.field import Element
-from ..xxz import site_step
-from ..xxz.coefficients import epsilon_pair
-from ..xxz.currents import series_starts, series_table
-from ..xxz.parameters import Parameters
-from ..xxz.representation import LEFT_PARAMETERS
 from .stepper import Blocks, Stepper
 
 Residuals = Iterator[tuple[str, Iterable[Element]]]  # Each is worked out as it is read.
@@ -35,12 +35,12 @@ class _GeneratingFunctions(Stepper):
         super().__init__(Parameters()._point(*LEFT_PARAMETERS, _X, _Y), ordered=False)
         self._starts = cache(series_starts)
 
-    def _letter_image(self, code: Series) -> Blocks:
-        terms: list[list[tuple[Letters, Element]]] = [[], [], [], []]
-        for (row, column, source), c in series_table(Family(code.family), code.argument).items():
+    def _letter_image(self, code: Series, site: Site) -> Blocks:
+        terms: dict[tuple[int, int], list[tuple[Letters, Element]]] = {place: [] for place in site.places}
+        for (row, column, source), c in series_table(Family(code.family), code.argument, site).items():
             word = () if source is None else (Series(source, code.argument, 0),)
-            terms[2 * row + column].append((word, self.point.exact(c)))
-        return [combined(own) for own in terms]
+            terms[row, column].append((word, self.point.exact(c)))
+        return [combined(own) for own in terms.values()]
 
     def _letter_value(self, code: Series) -> Element:
         return self.point.exact(self._starts(code.argument)[code.family])
@@ -54,8 +54,8 @@ class _GeneratingFunctions(Stepper):
 
     def stepped(self, relation: Vector) -> Iterator[Element]:
         order = SeriesOrder(self.point)
-        for block in range(4):
-            yield from order.ordered(self.entry(relation, block)).values()
+        for block in range(len(SPIN_HALF.places)):
+            yield from order.ordered(self.entry(relation, SPIN_HALF, block)).values()
 
 
 def exchange_rule_induction() -> Residuals:
@@ -84,15 +84,15 @@ def linear_relation_induction(family: Family) -> list[Element]:
     even, odd = Symbol("even"), Symbol("odd")  # d^(2(N−1)) and (−p²)^(N−1)
     point = Parameters()._point(*LEFT_PARAMETERS, even, odd)
     stepper, exact, residuals = Stepper(point, ordered=False), point.exact, []
-    for block, (row, column) in enumerate(itertools.product((0, 1), repeat=2)):
+    for block, (row, column) in enumerate(SPIN_HALF.places):
         for j in range(_RECURRENCE_ORDER):
             left = {(letter(family, j + 1),): exact(n.p), (letter(family, j),): exact(-n.p * n.a_1)}
             right = int(row == column) * _constants(n.d**2, -(n.p**2), j)[family]
-            residuals.append(stepper.value(stepper.entry(left, block)) - exact(right))
+            residuals.append(stepper.value(stepper.entry(left, SPIN_HALF, block)) - exact(right))
         for j in (0, 1):
             stepped = sum(
                 factor * matrix.get((row, column), ZERO) * _constants(even, odd, j + 1 - lag)[source]
-                for factor, matrix, source, lag in site_step.TABLE[family]
+                for factor, matrix, source, lag in SPIN_HALF.table[family]
             )
             right = int(row == column) * _constants(even * n.d**2, -odd * n.p**2, j)[family]
             residuals.append(exact(n.p * stepped - right))

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+from ..chain.parameters import Parameters
+from ..chain.representation import require_finite
+from ..chain.sites import Sites
 from ..errors import UndecidedError
 from ..expressions.instances import is_closed, names_in
 from ..expressions.nodes import Expression
 from ..expressions.ranges import Range
-from ..xxz.parameters import Parameters
-from ..xxz.representation import require_finite
 from .abstract import decide_in_algebra, refutation
 from .every_index import IndexedDecision, IndexedInAlgebra
 from .normal_forms import CHAINS, algebra_point, refuse_chain_operators, require_element
@@ -28,13 +29,13 @@ def _decide_in(
 
 
 def _decide_on_chains(
-    parameters: Parameters, residual: Expression, sites: int | None, ranges: Mapping[str, Range], is_expected: bool
+    parameters: Parameters, residual: Expression, sites: Sites | None, ranges: Mapping[str, Range], is_expected: bool
 ) -> Proof | Refutation:
     if ranges or not is_closed(residual):
         indexed = IndexedDecision(parameters, residual, sites, ranges)
         return indexed.confirm() if is_expected else indexed.decide()
     decision = Decision(parameters, residual)
-    require_finite(decision.point, residual, 2 if sites is None else sites)
+    require_finite(decision.point, residual, sites)
     outcome = decision.decide(sites)
     return (
         outcome if isinstance(outcome, Proof) else Refutation(BY_ENTRY, counterexample(parameters, residual, outcome))
@@ -44,7 +45,7 @@ def _decide_on_chains(
 def decide_links(
     parameters: Parameters,
     residuals: Sequence[Expression],
-    sites: int | None,
+    sites: Sites | None,
     ranges: Mapping[str, Range],
     is_expected: bool = False,
     algebra: str = CHAINS,

@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 from flint import fmpz, nmod, nmod_poly
 
+from ..chain.representation import Representation
+from ..chain.sites import Sites
 from ..expressions.nodes import Expression
+from ..runtime.timeouts import check_budget
 from ..scalars.field import Field, Polynomial
 from ..scalars.point import Point
-from ..timeouts import check_budget
-from ..xxz.representation import Representation
 from .closure import Position
 
 _PRIMES_BELOW = 1 << 61
@@ -45,7 +46,7 @@ def _residues(point: Point, draw: Callable[[int], int]) -> tuple[int, Callable[[
     return prime, scalar
 
 
-def nonzero_residue(point: Point, expression: Expression, sites: int) -> Position | None:
+def nonzero_residue(point: Point, expression: Expression, sites: Sites) -> Position | None:
     """An entry whose form is not zero. None proves nothing."""
     draw = random.Random(0).randrange
     prime, scalar = _residues(point, draw)
@@ -53,12 +54,12 @@ def nonzero_residue(point: Point, expression: Expression, sites: int) -> Positio
 
     def nonzero_row(columns: range) -> int | None:
         vector = matrices.trees.column({k: nmod(draw(prime), prime) for k in columns}, sites)
-        entries = matrices.trees.distinct_entries([matrices.applied(expression, sites, vector)])
+        entries = matrices.trees.distinct_entries([matrices.applied(expression, sites, vector)], sites)
         return entries[0][0] if entries else None
 
     try:
         columns, row = range(1), nonzero_row(range(1))
-        if row is None and (row := nonzero_row(columns := range(1 << sites))) is None:
+        if row is None and (row := nonzero_row(columns := range(sites.dimension))) is None:
             return None
         while len(columns) > 1:
             first, second = columns[: len(columns) // 2], columns[len(columns) // 2 :]

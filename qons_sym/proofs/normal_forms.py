@@ -10,17 +10,17 @@ from ..algebra.notation import d, eps_m, eps_p, p, rho, s
 from ..algebra.root_form import RootForm, is_in_first_two, require_root_form
 from ..algebra.series_rules import SeriesOrder
 from ..algebra.words import Letters, Vector, Words, combined
-from ..caching import cached_property
+from ..chain.centre import central_value
+from ..chain.currents import current_in_series
+from ..chain.parameters import Parameters
 from ..errors import InputError, PoleError
 from ..expressions import nodes as ex
 from ..expressions.instances import SITES
 from ..expressions.nodes import Central, Charge, Current, Expression, Generator, Image, RootVector, Series, Symbol
 from ..expressions.operators import charge_in_generators
 from ..expressions.traversal import G_ZERO, nodes, operator_kinds, operators_in
+from ..runtime.caching import cached_property
 from ..scalars.point import Point
-from ..xxz.centre import central_value
-from ..xxz.currents import current_in_series
-from ..xxz.parameters import Parameters
 
 Algebra = Literal["chains", "Aq", "Oq"]
 ALGEBRAS: tuple[Algebra, ...] = ("chains", "Aq", "Oq")

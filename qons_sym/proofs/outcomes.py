@@ -20,6 +20,11 @@ class Proof(NamedTuple):
     method: str
     rests_on: tuple[str, ...]
     holds_in_aq: bool = False  # It used nothing that is special to chains.
+    dimension: int | None = None  # At which a closure closed.
+
+    @property
+    def in_words(self) -> str:
+        return self.method + f" at dimension {self.dimension}" * (self.dimension is not None)
 
 
 class NonzeroTerm(NamedTuple):
@@ -57,8 +62,6 @@ def unless(failure: str | None, method: str) -> Proof | Refutation:
 
 
 def joined(proofs: Sequence[Proof], remark: str = "") -> Proof:
-    methods = dict.fromkeys(
-        proof.method.partition(" at dimension")[0] if proofs[1:] else proof.method for proof in proofs
-    )
+    methods = dict.fromkeys(proof.method if proofs[1:] else proof.in_words for proof in proofs)
     grounds = dict.fromkeys(x for proof in proofs for x in proof.rests_on)
     return Proof(" and ".join(methods) + remark, tuple(grounds), all(proof.holds_in_aq for proof in proofs))

@@ -8,7 +8,11 @@ from ..algebra.notation import eps_m, eps_p, p, rho
 from ..algebra.root_form import RootForm
 from ..algebra.series_rules import SeriesOrder
 from ..algebra.words import Vector, is_zero
-from ..caching import cached_property
+from ..chain.centre import central_value
+from ..chain.hamiltonian import COUPLINGS, DEFAULT_COUPLINGS
+from ..chain.parameters import Parameters
+from ..chain.representation import ExactMatrices, point_for, require_finite
+from ..chain.sites import Sites
 from ..errors import ParameterError, PoleError, UndecidedError
 from ..expressions.instances import SITES
 from ..expressions.nodes import (
@@ -28,10 +32,7 @@ from ..expressions.nodes import (
     number,
 )
 from ..expressions.traversal import operator_kinds, operators_in, replaced, substituted, symbols_in
-from ..xxz.centre import central_value
-from ..xxz.hamiltonian import COUPLINGS, DEFAULT_COUPLINGS
-from ..xxz.parameters import Parameters
-from ..xxz.representation import ExactMatrices, point_for, require_finite
+from ..runtime.caching import cached_property
 from . import closure, witnesses
 from .abstract import centre_as_scalars, root_form_proof
 from .closure import Position
@@ -62,7 +63,7 @@ class Decision:
         centre = [ON_CENTRE] * (Central in operator_kinds(self.residual))
         return (*([ON_RULES] if self._stepper.words.ordered else []), *centre, *more)
 
-    def _screen(self, sites: int) -> Position | None:
+    def _screen(self, sites: Sites) -> Position | None:
         try:
             return witnesses.screen(self.parameters, self.residual, sites)
         except UndecidedError:  # The exact route meets the same obstacle if it matters.
@@ -70,22 +71,22 @@ class Decision:
 
     @cached_property
     def _fails_early(self) -> bool:
-        return any(map(self._screen, (1, 2, 3)))
+        return any(self._screen(Sites.of(n)) for n in (1, 2, 3))
 
     def _first_failure(self, screened: Iterable[int]) -> Position | None:
         """A sample point can miss a failure, so the smaller N are settled with every symbol free."""
-        for sites in screened:
-            if position := self._screen(sites):
-                smaller = (self._by_matrices(n) for n in range(1, sites))
+        for length in screened:
+            if position := self._screen(Sites.of(length)):
+                smaller = (self._by_matrices(Sites.of(n)) for n in range(1, length))
                 return next((found for found in smaller if isinstance(found, Position)), position)
         return None
 
-    def _by_matrices(self, sites: int) -> Proof | Position:
+    def _by_matrices(self, sites: Sites) -> Proof | Position:
         found = ExactMatrices(self.point).nonzero_entry(self.residual, sites)
         return Position(sites, *found[:2]) if found else BY_MATRICES
 
-    def _by_root_form(self, residual: Expression, sites: int | None) -> Proof | None:
-        count = Symbol(SITES) if sites is None else number(sites)
+    def _by_root_form(self, residual: Expression, sites: Sites | None) -> Proof | None:
+        count = Symbol(SITES) if sites is None else number(len(sites))
         uses = (*scalars_used(residual), eps_p, eps_m, count)
         form = RootForm(self.point.definitions, residual, *uses, has_centre=True)
         if is_zero(form.vector(residual)):
@@ -109,8 +110,8 @@ class Decision:
                 return Proof("normal form", (ON_RULES, *[ON_FACTORS] * (Central in kinds)), holds_in_aq=True)
         return None
 
-    def by_normal_form(self, sites: int | None = None) -> Proof | None:
-        count = Symbol(SITES) if sites is None else number(sites)
+    def by_normal_form(self, sites: Sites | None = None) -> Proof | None:
+        count = Symbol(SITES) if sites is None else number(len(sites))
         with_n = replaced(self.residual, lambda x: count**x.power if isinstance(x, OfSites) and x.base == ONE else None)
         if suits_roots(self.point, with_n):
             return self._by_root_form(with_n, sites)
@@ -152,14 +153,14 @@ class Decision:
             if len(plain.expand(self.residual)) <= len(vector):
                 stepper, vector, grounds = plain, plain.expand(self.residual), (ON_STEP,)
         found = closure.close(stepper, stepper.split(vector, self.residual))
-        return found if isinstance(found, Position) else Proof(f"closure at dimension {found}", grounds)
+        return found if isinstance(found, Position) else Proof("closure", grounds, dimension=found)
 
     def decide_all(self) -> Proof | Position:
         return self._first_failure((1, 2)) or self.by_normal_form() or self._first_failure((3, 4)) or self._by_closure()
 
-    def decide_at(self, sites: int) -> Proof | Position:
+    def decide_at(self, sites: Sites) -> Proof | Position:
         if not sites:
-            return self._by_matrices(0)
+            return self._by_matrices(sites)
         if witnesses.suits_matrices(self.point, self.residual, sites):
             if not self.point.field.variables and {Transfer, Current, Series} & operator_kinds(self.residual):
                 return self._by_matrices(sites)  # The screen would be these very matrices.
@@ -170,8 +171,8 @@ class Decision:
         if proof := self.by_normal_form(sites):
             return proof
         stepper, vector, grounds = self._stepper, self._vector, self._grounds(ON_STEP)
-        if stepper.words.ordered and highest_level(self.residual) >= sites:
-            vector, grounds = (stepper.expand_with_linear_relations(self.residual, sites), (*grounds, ON_LINEAR))
+        if stepper.words.ordered and highest_level(self.residual) >= len(sites):
+            vector, grounds = (stepper.expand_with_linear_relations(self.residual, len(sites)), (*grounds, ON_LINEAR))
             if is_zero(vector):
                 return Proof("normal form with (c4)", self._grounds(ON_LINEAR))
         everywhere = None if self._fails_early else self._by_closure()
@@ -180,10 +181,10 @@ class Decision:
         found = self._screen(sites) or closure.nonzero_entry(stepper, stepper.split(vector, self.residual), sites)
         return found or Proof("site steps", grounds)
 
-    def decide(self, sites: int | None) -> Proof | Position:
+    def decide(self, sites: Sites | None) -> Proof | Position:
         return self.decide_all() if sites is None else self.decide_at(sites)
 
-    def confirm(self, sites: int | None) -> Proof | Position:
+    def confirm(self, sites: Sites | None) -> Proof | Position:
         """The same, for a claim that has held at a sample point, so that looking for a failure first is a waste."""
         return self.by_normal_form(sites) or (self._by_closure() if sites is None else self.decide_at(sites))
 
@@ -195,5 +196,5 @@ def _in_general(residual: Expression, may_differ: bool) -> Proof | Position:
     If that `may_differ` from what the caller has looked at, a failure is looked for first.
     """
     general = Decision(Parameters(), residual)
-    require_finite(general.point, residual, 2)
+    require_finite(general.point, residual, None)
     return general._first_failure((1, 2, 3) * may_differ) or general.by_normal_form() or general._closed()

@@ -1,4 +1,4 @@
-"""The site step as a map D from words to 2×2 matrices of words, the same for every N.
+"""The site step as a map D from words to matrices of words, the same for every N.
 
 The entry (i_N … i_1, j_N … j_1) of an expression x at N sites is the N = 0 value of D_{i_1 j_1} … D_{i_N j_N}(x).
 H, t(u) and the currents take part through letters of their own.
@@ -7,13 +7,22 @@ H, t(u) and the currents take part through letters of their own.
 import math
 from collections import defaultdict
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpz
 
 from ..algebra.letters import Family, family_of, letter, letter_of, level_of
-from ..algebra.notation import a, d, p, rho, s
+from ..algebra.notation import d, p, rho, s
 from ..algebra.words import Letters, Vector, Words, combined
+from ..chain.block_trees import product_plan
+from ..chain.centre import central_operator
+from ..chain.coefficients import epsilons, linear_factors
+from ..chain.currents import current_in_series
+from ..chain.hamiltonian import DELTA, ENERGY_SCALE, LEFT, LocalTerm, local_terms
+from ..chain.representation import LEFT_PARAMETERS, start_value, step_for
+from ..chain.site_step import StartValues, Step
+from ..chain.sites import Site, Sites
+from ..chain.sklyanin import transfer_terms
 from ..expressions.nodes import (
     ONE,
     ZERO,
@@ -25,44 +34,57 @@ from ..expressions.nodes import (
     OfSites,
     RootVector,
     Series,
+    Symbol,
     Transfer,
 )
 from ..expressions.operators import G, Gt, W
 from ..expressions.traversal import operator_kinds, operators_in
 from ..scalars.field import Element, cleared
 from ..scalars.point import Point, cancelled
-from ..xxz.centre import central_operator
-from ..xxz.coefficients import epsilons, linear_factors
-from ..xxz.currents import current_in_series
-from ..xxz.hamiltonian import DELTA, ENERGY_SCALE, LEFT, RIGHT
-from ..xxz.representation import LEFT_PARAMETERS, start_value, step_for
-from ..xxz.site_step import IDENTITY, SIGMA_MINUS, SIGMA_PLUS, SIGMA_Z, SiteMatrix, StartValues, Step
-from ..xxz.sklyanin import transfer_terms
 
-Blocks = list[Vector]  # The four entries, row by row.
+Blocks = list[Vector]  # The entries, row by row.
 
-# The Pauli matrices of the newest site, and H without its right boundary.
-_H_STEPS: dict[str, list[tuple[Expression, SiteMatrix, str | None]]] = {
-    "plus": [(ONE, SIGMA_PLUS, None)],
-    "minus": [(ONE, SIGMA_MINUS, None)],
-    "z": [(ONE, SIGMA_Z, None)],
-    "Delta z": [(DELTA, SIGMA_Z, None)],
-    "bulk": [
-        (ONE, IDENTITY, "bulk"),
-        (2 * ONE, SIGMA_PLUS, "minus"),
-        (2 * ONE, SIGMA_MINUS, "plus"),
-        (ONE, SIGMA_Z, "Delta z"),
-    ],
+
+class _Newest(NamedTuple):
+    """A multiple of an operator on the newest site."""
+
+    coefficient: Expression
+    name: str
+
+
+_BULK = "H without its right boundary"
+
+
+def _bond_parts(term: LocalTerm) -> tuple[Expression, _Newest]:
+    """The factor on the newer site, and the letter of the older. A symbol goes with the letter: see `_H_STARTS`."""
+    if isinstance(term.coefficient, Symbol):
+        return ONE, _Newest(term.coefficient, term.names[0])
+    return term.coefficient, _Newest(ONE, term.names[0])
+
+
+_TERMS = local_terms(Sites.of(2))
+_BONDS = {term.names[1]: _bond_parts(term) for term in _TERMS if term.part == "bond"}
+# At N = 0 the letters hold what makes the bond from site 1 to "site 0" the left boundary.
+_H_STARTS: dict[Hashable, Expression] = {
+    _BONDS[x.names][1]: x.coefficient / _BONDS[x.names][0] for x in _TERMS if x.part == "left"
 }
-# At N = 0 they hold what makes the bond from site 1 to "site 0" the left boundary.
-_H_STARTS = {"plus": LEFT.minus / 2, "minus": LEFT.plus / 2, "z": ZERO, "Delta z": LEFT.z, "bulk": ZERO}
-_H_TERMS = [(ENERGY_SCALE * c, name) for c, name in zip((ONE, *RIGHT), ("bulk", "plus", "minus", "z"), strict=True)]
+_H_TERMS = [
+    (ENERGY_SCALE, _BULK),
+    *((ENERGY_SCALE * x.coefficient, _Newest(ONE, x.names)) for x in _TERMS if x.part == "right"),
+]
 
 
-def _step_of(code: Any) -> Step:
+def _step_of(code: Any, site: Site) -> Step:
     if isinstance(code, str):
-        return Step(tuple((*at, c * entry, y) for c, sigma, y in _H_STEPS[code] for at, entry in sigma.items()))
-    return step_for(code)
+        parts: list[tuple[Expression, str, Hashable]] = [
+            (ONE, "1", code),
+            *((_BONDS[name][0], name, _BONDS[name][1]) for name in sorted(_BONDS)),
+        ]
+    elif isinstance(code, _Newest):
+        parts = [(code.coefficient, code.name, None)]
+    else:
+        return step_for(code, site)
+    return Step(tuple((*at, c * x, y) for c, name, y in parts for at, x in site.operators[name].items()))
 
 
 def rules_apply(point: Point, expression: Expression) -> bool:
@@ -84,7 +106,7 @@ class Stepper:
         self.point, self.words = point, Words(point, ordered)
         self.expand = self.words.expander(self._named)
         self._start = StartValues(point.exact)
-        self._images: dict[Letters, Blocks] = {(): [self.words.one, {}, {}, self.words.one]}
+        self._images: dict[Site, dict[Letters, Blocks]] = defaultdict(dict)
 
     def _named(self, node: Expression) -> Vector:
         if isinstance(node, Generator):
@@ -118,33 +140,34 @@ class Stepper:
             expression
         )
 
-    def _image(self, word: Letters) -> Blocks:
-        if word not in self._images:
-            words = self.words
-            if len(word) == 1:
-                self._images[word] = self._letter_image(word[0])
+    def _image(self, word: Letters, site: Site) -> Blocks:
+        images, words = self._images[site], self.words
+        if word not in images:
+            if len(word) < 2:
+                one = [words.one if i == j else {} for i, j in site.places]
+                images[word] = self._letter_image(word[0], site) if word else one
             else:
-                x, y = self._image(word[:-1]), self._image(word[-1:])
-                self._images[word] = [
-                    words.add(words.multiply(x[i], y[j]), words.multiply(x[i + 1], y[j + 2]))
-                    for i in (0, 2)
-                    for j in (0, 1)
-                ]
-        return self._images[word]
+                x, y = self._image(word[:-1], site), self._image(word[-1:], site)
+                blocks: Blocks = [{}] * len(x)
+                for place, i, j in product_plan(len(x)):
+                    if x[i] and y[j]:
+                        blocks[place] = words.add(blocks[place], words.multiply(x[i], y[j]))
+                images[word] = blocks
+        return images[word]
 
-    def _letter_image(self, code: Any) -> Blocks:
-        step, exact = _step_of(code), self.point.exact
-        terms: list[list[tuple[Letters, Element]]] = [[], [], [], []]
+    def _letter_image(self, code: Any, site: Site) -> Blocks:
+        step, exact = _step_of(code, site), self.point.exact
+        terms: dict[tuple[int, int], list[tuple[Letters, Element]]] = {place: [] for place in site.places}
         for row, column, c, source in step.terms:
-            terms[2 * row + column].append((() if source is None else (source,), exact(c)))
+            terms[row, column].append((() if source is None else (source,), exact(c)))
         if step.carried is not None:
-            for own, carried in zip(terms, self._image((step.carried,)), strict=True):
-                own += self.words.scale(exact(cancelled(a)), carried).items()
-        return [combined(own) for own in terms]
+            for own, carried in zip(terms.values(), self._image((step.carried,), site), strict=True):
+                own += self.words.scale(exact(cancelled(site.carry)), carried).items()
+        return [combined(own) for own in terms.values()]
 
-    def entry(self, vector: Vector, position: int) -> Vector:
+    def entry(self, vector: Vector, site: Site, block: int) -> Vector:
         scale = self.words.scale
-        return combined(term for word, c in vector.items() for term in scale(c, self._image(word)[position]).items())
+        return combined(term for word, c in vector.items() for term in scale(c, self._image(word, site)[block]).items())
 
     def value(self, vector: Vector) -> Element:
         """At N = 0."""
@@ -154,7 +177,7 @@ class Stepper:
     def _letter_value(self, code: Any) -> Element:
         if isinstance(code, int):
             return self._start(code)
-        return self.point.exact(_H_STARTS[code] if isinstance(code, str) else start_value(code))
+        return self.point.exact(_H_STARTS.get(code, ZERO) if isinstance(code, str | _Newest) else start_value(code))
 
     def split(self, vector: Vector, expression: Expression) -> list[Vector]:
         """The coefficients of each monomial in the symbols that neither D nor the N = 0 values contain.

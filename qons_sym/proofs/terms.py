@@ -15,7 +15,7 @@ from ..expressions.instances import SITES, names_in
 from ..expressions.nodes import ONE, Expression
 from ..expressions.operators import charge_in_generators
 from ..expressions.traversal import substituted
-from ..timeouts import check_budget
+from ..runtime.timeouts import check_budget
 
 MOST_TERMS, _HIGHEST_DEGREE = 5000, 4
 

@@ -6,20 +6,21 @@ from functools import cache, partial
 from typing import TypeVar
 
 from .. import catalogue
+from ..chain.parameters import Parameters
+from ..chain.reading import Reading
+from ..chain.representation import NINE_PARAMETERS, ExactMatrices, point_for, require_finite
+from ..chain.sites import Sites, chain_of
 from ..errors import InputError, LimitError, PoleError, QonsError, UndecidedError
 from ..expressions.instances import SITES, indices_in, is_closed
 from ..expressions.nodes import ONE, Expression, Hamiltonian, Identity, Symbol, Transfer, total
 from ..expressions.operators import I
 from ..expressions.ranges import Range
 from ..expressions.traversal import operator_kinds, replaced, substituted
-from ..progress import progress
+from ..runtime.progress import progress
+from ..runtime.size_limits import limit, limits, require
+from ..runtime.timeouts import check_budget, offer, time_budget
 from ..scalars.display import readable
 from ..scalars.field import Element
-from ..size_limits import limit, limits, require
-from ..timeouts import check_budget, offer, time_budget
-from ..xxz.parameters import Parameters
-from ..xxz.reading import Reading
-from ..xxz.representation import NINE_PARAMETERS, ExactMatrices, point_for, require_finite
 from . import induction
 from .block_tasks import block_tasks
 from .closure import Position
@@ -41,14 +42,14 @@ Outcomes = dict[str, Outcome | QonsError]
 
 
 def _by_matrices(
-    matrices: ExactMatrices, parameters: Parameters, residual: Expression, sites: int
+    matrices: ExactMatrices, parameters: Parameters, residual: Expression, sites: Sites
 ) -> Proof | Refutation:
     if not (found := matrices.nonzero_entry(residual, sites)):
         return BY_MATRICES
     return Refutation(BY_MATRICES.method, counterexample(parameters, residual, Position(sites, *found[:2]), found[2]))
 
 
-def _by_algebra(parameters: Parameters, residual: Expression, sites: int | None) -> Proof | Refutation:
+def _by_algebra(parameters: Parameters, residual: Expression, sites: Sites | None) -> Proof | Refutation:
     decision = Decision(parameters, residual)
     if isinstance(outcome := decision.decide(sites), Proof):
         return outcome
@@ -63,17 +64,17 @@ def _all_zero(residuals: Iterable[Element]) -> Proof | Refutation:
     return unless(failure, "induction on N, at all levels")
 
 
-def _if_finite(parameters: Parameters, residual: Expression, sites: int | None, check: Callable[[], T]) -> T:
-    if sites == 0 and Hamiltonian in operator_kinds(residual):
+def _if_finite(parameters: Parameters, residual: Expression, sites: Sites | None, check: Callable[[], T]) -> T:
+    if sites == () and Hamiltonian in operator_kinds(residual):
         raise PoleError("H needs a site.")
-    require_finite(point_for(parameters, residual), residual, 2 if sites is None else sites)
+    require_finite(point_for(parameters, residual), residual, sites)
     return check()
 
 
 def _induction_tasks(parameters: Parameters, skipped: list[str]) -> Iterator[Task]:
     linear = total(x.lhs for x in catalogue.linear_relations(1).values())
     try:
-        require_finite(point_for(parameters, linear), linear, 1)
+        require_finite(point_for(parameters, linear), linear, Sites.of(1))
     except PoleError as error:
         skipped.append(f"(c4) and the exchange rules; {error}")
         return
@@ -84,12 +85,12 @@ def _induction_tasks(parameters: Parameters, skipped: list[str]) -> Iterator[Tas
 
 
 def relation_tasks(
-    parameters: Parameters, residuals: Mapping[str, Expression], sites: int | None, method: str
+    parameters: Parameters, residuals: Mapping[str, Expression], sites: Sites | None, method: str
 ) -> Iterator[Task]:
     if method == "matrices":
         if sites is None:
             raise InputError("Explicit matrices need a number of sites, not 'all'.")
-        require("matrix_sites", sites)
+        require("matrix_sites", sites.size)
     matrices = ExpandedMatrices(point_for(parameters, *residuals.values()))
     for name, x in residuals.items():
         is_small = sites is not None and method == "auto" and suits_matrices(point_for(parameters, x), x, sites)
@@ -101,13 +102,15 @@ def relation_tasks(
 
 
 def own_tasks(readings: Mapping[str, Reading], method: str, algebra: str) -> list[Task]:
-    by_chain: dict[tuple[Parameters, int | None], dict[str, Expression]] = {}
+    by_chain: dict[tuple[Parameters, Sites | None], dict[str, Expression]] = {}
     tasks: dict[str, Callable[[], Outcome]] = {}
     for name, x in readings.items():
         if algebra != CHAINS or x.ranges or x.expressions[1:] or not is_closed(*x.expressions):
-            tasks[name] = partial(decide_links, x.parameters, x.expressions, x.sites, x.ranges, algebra=algebra)
+            tasks[name] = partial(
+                decide_links, x.parameters, x.expressions, chain_of(x.sites), x.ranges, algebra=algebra
+            )
         else:
-            by_chain.setdefault((x.parameters, x.sites), {})[name] = x.expressions[0]
+            by_chain.setdefault((x.parameters, chain_of(x.sites)), {})[name] = x.expressions[0]
     tasks.update(task for (values, n), group in by_chain.items() for task in relation_tasks(values, group, n, method))
     return [(name, tasks[name]) for name in readings]
 
@@ -128,13 +131,14 @@ def _every_level_tasks(parameters: Parameters) -> Iterator[Task]:
 
 
 @cache
-def _in_general(links: tuple[Identity, ...], sites: int | None) -> Proof | Refutation:
+def _in_general(links: tuple[Identity, ...], sites: Sites | None) -> Proof | Refutation:
     return decide_links(Parameters(), [link.residual for link in links], sites, {}, is_expected=True)
 
 
 def extended_tasks(parameters: Parameters, lines: Mapping[str, tuple[list[Identity], int | None]]) -> Iterator[Task]:
     """These too are proved with every parameter free."""
-    for name, (links, sites) in lines.items():
+    for name, (links, length) in lines.items():
+        sites = chain_of(length)
         ingredients = total(substituted(link.residual, {SITES: ONE}) for link in links)
         yield name, partial(_if_finite, parameters, ingredients, sites, partial(_in_general, tuple(links), sites))
 
@@ -151,19 +155,24 @@ def _in_charges(residual: Expression, sites: int) -> Expression:
 
 
 def _with_shortcuts(
-    tasks: Mapping[str, Callable[[], Outcome]], residuals: Mapping[str, Expression], parameters: Parameters, sites: int
+    tasks: Mapping[str, Callable[[], Outcome]],
+    residuals: Mapping[str, Expression],
+    parameters: Parameters,
+    sites: Sites,
 ) -> Iterator[Task]:
     """Products of symbolic matrices are slow, so the normal form is tried first."""
     tasks = {name: cache(task) for name, task in tasks.items()}
-    expansions = dict(zip((Transfer, Hamiltonian), catalogue.charge_expansions(sites), strict=True))
+    expansions = dict(zip((Transfer, Hamiltonian), catalogue.charge_expansions(len(sites)), strict=True))
 
     def attempt(name: str) -> Outcome:
         premises = [own for kind, own in expansions.items() if kind in operator_kinds(residuals[name])]
         # At given values (tfin) may be known for one u alone, or have a pole.
         if not premises or (parameters == Parameters() and all(isinstance(tasks[x](), Proof) for x in premises)):
-            decision = Decision(parameters, _in_charges(residuals[name], sites))
+            decision = Decision(parameters, _in_charges(residuals[name], len(sites)))
             if proof := decision.by_normal_form(sites):
-                return proof._replace(method=proof.method + "".join(f" with ({x.split(':')[0]})" for x in premises))
+                return proof._replace(
+                    method=proof.in_words + "".join(f" with ({x.split(':')[0]})" for x in premises), dimension=None
+                )
         return tasks[name]()
 
     for name, x in residuals.items():
@@ -183,10 +192,10 @@ def catalogue_tasks(
     else:
         relations = catalogue.relations(sites, levels)
     residuals = {name: x.residual for name, x in relations.items()}
-    tasks = relation_tasks(parameters, residuals, sites, method)
+    tasks = relation_tasks(parameters, residuals, chain_of(sites), method)
     is_slow = method == "auto" and sites is not None and _SYMBOLIC_PRODUCT_SITES < sites <= _EXPANSION_SITES
     if sites and is_slow and parameters._point(*NINE_PARAMETERS).field.variables:
-        tasks = _with_shortcuts(dict(tasks), residuals, parameters, sites)
+        tasks = _with_shortcuts(dict(tasks), residuals, parameters, Sites.of(sites))
     yield from tasks
     if sites is None or sites > _EXPANSION_SITES:  # What holds for every N holds for this one.
         yield from _induction_tasks(parameters, skipped)

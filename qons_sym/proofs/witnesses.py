@@ -6,15 +6,16 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..chain.definitions import EXPONENTIALS
+from ..chain.parameters import Parameters
+from ..chain.representation import ExactMatrices, point_for, require_finite, suits_vectors
+from ..chain.sites import Sites
 from ..errors import PoleError, UndecidedError
 from ..expressions.nodes import IMAGINARY_UNIT, Current, ExplicitMatrix, Expression, Series, Transfer, number
 from ..expressions.traversal import operator_kinds
+from ..runtime.timeouts import check_budget
 from ..scalars.field import Element
 from ..scalars.point import Point
-from ..timeouts import check_budget
-from ..xxz.definitions import EXPONENTIALS
-from ..xxz.parameters import Parameters
-from ..xxz.representation import ExactMatrices, point_for, require_finite, suits_vectors
 from .closure import Position, likely_nonzero_entry
 from .modular import nonzero_residue
 from .stepper import Stepper, is_best_unordered, rules_apply
@@ -36,16 +37,18 @@ class Counterexample(NamedTuple):
     link: int = 0  # Which of several equations fails.
 
 
-def suits_matrices(point: Point, expression: Expression, sites: int) -> bool:
+def suits_matrices(point: Point, expression: Expression, sites: Sites) -> bool:
     """Products of symbolic transfer matrices or currents have huge entries, but a small closure."""
     kinds, is_symbolic = operator_kinds(expression), bool(point.field.variables)
     has_huge_entries = is_symbolic and bool({Transfer, Current, Series} & kinds) and expression.degree > 1
-    return sites <= (2 if has_huge_entries else MATRIX_SITES) or ExplicitMatrix in kinds
+    return sites.size <= (2 if has_huge_entries else MATRIX_SITES) or ExplicitMatrix in kinds
 
 
-def suits_a_vector(expression: Expression, sites: int) -> bool:
+def suits_a_vector(expression: Expression, sites: Sites) -> bool:
     """A vector grows like 2^N, and an expansion in words with the degree."""
-    return MATRIX_SITES < sites <= min(MATRIX_SITES + expression.degree, _VECTOR_SITES) and suits_vectors(expression)
+    return MATRIX_SITES < sites.size <= min(MATRIX_SITES + expression.degree, _VECTOR_SITES) and suits_vectors(
+        expression
+    )
 
 
 def _stepper_for_entries(point: Point, expression: Expression) -> Stepper:
@@ -55,12 +58,12 @@ def _stepper_for_entries(point: Point, expression: Expression) -> Stepper:
 def matrix_entry(point: Point, expression: Expression, position: Position) -> Element:
     sites, row, column = position
     by_vector = suits_a_vector(expression, sites) and not point.symbols
-    if sites <= MATRIX_SITES or by_vector or ExplicitMatrix in operator_kinds(expression):
+    if sites.size <= MATRIX_SITES or by_vector or ExplicitMatrix in operator_kinds(expression):
         return ExactMatrices(point).entry(expression, sites, row, column)
     stepper = _stepper_for_entries(point, expression)
     vector = stepper.expand(expression)
-    for bit in reversed(range(sites)):
-        vector = stepper.entry(vector, 2 * (row >> bit & 1) + (column >> bit & 1))
+    for site, block in sites.blocks_to(row, column):
+        vector = stepper.entry(vector, site, block)
     return stepper.value(vector)
 
 
@@ -78,16 +81,16 @@ def sample_points(parameters: Parameters, *expressions: Expression) -> Iterator[
         point = point_for(parameters._defining(values), *expressions)
         try:
             for expression in expressions:
-                require_finite(point, expression, 2)
+                require_finite(point, expression, None)
         except PoleError:
             continue
         yield values, point
 
 
-def screen(parameters: Parameters, expression: Expression, sites: int) -> Position | None:
+def screen(parameters: Parameters, expression: Expression, sites: Sites) -> Position | None:
     """A quick look for a nonzero entry at one point. None proves nothing."""
     for _, point in itertools.islice(sample_points(parameters, expression), 1):
-        if sites <= MATRIX_SITES:
+        if sites.size <= MATRIX_SITES:
             found = ExactMatrices(point).nonzero_entry(expression, sites)
             return found and Position(sites, *found[:2])
         if suits_a_vector(expression, sites):

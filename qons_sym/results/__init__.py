@@ -1,1 +1,1 @@
-"""Immutable results, and how they are shown."""
+"""What the library returns, as immutable data. `rendering` shows it."""

@@ -1,14 +1,10 @@
 """Floating-point results beside certified ones."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from ..scalars.enclosure import Enclosure
 from .base import Result
-from .layout import Block, Table
-
-_LAST_WORDS = {"agrees": "agrees", "disagrees": "DISAGREES", "undecided": "undecided"}
 
 
 class _Comparison:
@@ -22,9 +18,6 @@ class _Comparison:
     @property
     def verdict(self) -> Literal["agrees", "disagrees", "undecided"]:
         return "undecided" if self.undecided else "agrees" if self.agrees else "disagrees"
-
-    def _conclusion(self) -> list[str]:
-        return [*self.undecided, f"{_LAST_WORDS[self.verdict]} (tolerance {self.tolerance:.2g})"]
 
 
 @dataclass(frozen=True)
@@ -62,8 +55,6 @@ class CrossCheck(_Comparison, Result):
     ordering: Literal["proved", "numerical"] | None = None
     undecided: tuple[str, ...] = ()
 
-    _contents = ("table",)
-
     @property
     def correct_digits(self) -> int:
         """Of the worst level that has a number."""
@@ -73,45 +64,6 @@ class CrossCheck(_Comparison, Result):
     def polynomial_digits(self) -> int | None:
         """Of the polynomial route's worst level, if that route ran."""
         return min((x.polynomial_digits for x in self.levels if x.polynomial_digits is not None), default=None)
-
-    def _summary(self) -> Iterator[str]:
-        name = "LAPACK" if self.source == "lapack" else "Your numbers"
-        yield f"{name}: largest error {self.max_error:.2g}; correct digits at the worst level: {self.correct_digits}."
-        if self.polynomial_digits is not None:
-            worst = max(x.polynomial_error or 0 for x in self.levels)
-            lost = sum(x.polynomial_digits == 0 for x in self.levels)
-            state = f"NO correct digit left at {lost} of {len(self.levels)} levels" if lost else None
-            yield (
-                f"Roots of the polynomial in double precision: largest error {worst:.2g}; "
-                f"{state or f'correct digits at the worst level: {self.polynomial_digits}'}."
-            )
-        for label, values in (
-            ("Missing", self.missing),
-            ("Skipped below your highest level", self.skipped),
-            ("Spurious", self.spurious),
-            ("Doubled", self.doubled),
-        ):
-            if values:
-                yield f"{label} ({len(values)}): {', '.join(values[:8])}{', ...' * (len(values) > 8)}"
-        yield from filter(None, [self.reading, *self.notes])
-        yield from self._conclusion()
-
-    def _blocks(self) -> list[Block]:
-        paired = [x for x in self.levels if x.found is not None]
-        header = ["certified", "LAPACK" if self.source == "lapack" else "yours", "error", "digits"]
-        rows = [
-            (short_text(x.certified), x.found, x.error, x.correct_digits, x.polynomial_error, x.polynomial_digits)
-            for x in paired
-        ]
-        if self.polynomial_digits is not None:
-            header += ["polynomial error", "polynomial digits"]
-        title = f"Eigenvalues of {self.inputs.expression} at N = {self.inputs.sites} against certified ones."
-        return [title, Table(header, [row[: len(header)] for row in rows]), *self._summary()]
-
-    def _table(self) -> Table:
-        names = ["found", "error", "correct_digits", "polynomial_error", "polynomial_digits"]
-        rows = [(*x.certified.decimals, *(getattr(x, name) for name in names)) for x in self.levels]
-        return Table(["re", "im", "radius", *names], rows)
 
 
 def short_text(value: complex | Enclosure) -> str:
@@ -135,16 +87,3 @@ class MatrixCheck(_Comparison, Result):
     reading: str | None = None
     undecided: tuple[str, ...] = ()
     magnetisation: int | None = None
-
-    def _blocks(self) -> list[Block]:
-        block = "" if self.magnetisation is None else f"the block of magnetisation {self.magnetisation} of "
-        blocks: list[Block] = [
-            f"Your matrix against {block}{self.inputs.expression} at N = {self.inputs.sites}, in double precision: "
-            f"the largest difference is {self.max_error:.2g}, at entry {self.worst_entry}."
-        ]
-        blocks += filter(None, [self.reading, *self.notes])
-        if self.conventions:
-            blocks.append(f"Your matrix is ours with this changed: {'; '.join(self.conventions)}.")
-        elif self.verdict == "disagrees" and not self.notes:
-            blocks.append("No usual change of convention accounts for it.")
-        return [*blocks, *self._conclusion()]

@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from ..long_chains import METHODS
 from ..scalars.enclosure import Eigenvalue, Enclosure
 from ..scalars.value import Named
-from .base import Items, Result, listed
-from .layout import Block, Definition, Table
+from .base import Items, Result
 from .spectra import Spectrum
 
 Ordering = Literal["proved", "numerical"]
@@ -20,8 +18,6 @@ NUMERICAL_ORDER = (
     "each disc is certified to hold at least that many levels, but that no other level lies among or below them is "
     "numerical evidence, not a proof"
 )
-_PARTS = ("re", "im", "radius")
-_PROVED_ORDER = "That these are the lowest levels is proved."
 
 
 class LowLevel(Eigenvalue):
@@ -75,52 +71,12 @@ class LowLevels(Spectrum):
     ordering: Ordering = "numerical"
     checked_sites: int | None = None
 
-    def _order_note(self) -> list[str]:
-        if self.ordering == "proved":
-            return [_PROVED_ORDER]
-        if self.checked_sites is None or self.method == "lanczos":
-            return []
-        where = "" if self.checked_sites == self.inputs.sites else f" for these couplings at N = {self.checked_sites}"
-        return [f"Lanczos's method confirms the order{where}."]
-
     def _numbers(self) -> Iterator[tuple[int, LowLevel]]:
         """Levels count from 0, each as often as its multiplicity."""
         number = 0
         for level in self.eigenvalues:
             yield number, level
             number += level.multiplicity
-
-    def _blocks(self) -> list[Block]:
-        inputs, method = self.inputs, METHODS.get(self.method, "unknown here")
-        title = f"Lowest levels at N = {inputs.sites}, certified to {inputs.digits} digits ({self.method}: {method})."
-        rows = [(k, x, x.decimals[2], x.multiplicity) for k, x in self._numbers()]
-        blocks: list[Block] = [title, self._with_labels(["level", "value", "radius", "multiplicity"], rows)]
-        for k, level in self._numbers():
-            if quantities := [(name, x, x.decimals[2]) for name, x in level._quantities()]:
-                blocks += ["", Table([f"level {k}", "value", "radius"], quantities)]
-        return [*blocks, *self.notes, *self._order_note()]
-
-    def _table(self) -> Table:
-        return table_of([flat_record(x, self.ordering) for x in self.eigenvalues])
-
-    def _definitions(self) -> list[Definition]:
-        own = [Definition(f"{name}[{k}]", x) for k, level in self._numbers() for name, x in level._quantities()]
-        return [*super()._definitions(), *own]
-
-
-def flat_record(level: LowLevel, ordering: Ordering | None) -> dict[str, object]:
-    """One row of a CSV file."""
-    record: dict[str, object] = dict(zip(_PARTS, level.decimals, strict=True))
-    record |= {"multiplicity": level.multiplicity, "ordering": ordering}
-    record |= {"magnetisation": listed(level.magnetisation)} if level.magnetisation else {}
-    for name, value in level._quantities():
-        record |= {f"{part} {name}": text for part, text in zip(_PARTS, value.decimals, strict=True)}
-    return record
-
-
-def table_of(records: list[dict[str, object]]) -> Table:
-    header = list(dict.fromkeys(name for record in records for name in record))
-    return Table(header, [[record.get(name) for name in header] for record in records])
 
 
 @dataclass(frozen=True)
@@ -151,55 +107,4 @@ class BetheRoots(Result, Items[BetheLevel]):
     first: int = 0
     notes: tuple[str, ...] = ()
 
-    _contents = ("values", "table")
     _items = "levels"
-
-    def _equations(self) -> list[tuple[Enclosure, ...]]:
-        """Each different set of c_i, with its C."""
-        found = ((*x.boundary, x.C) for x in self if x.boundary and x.C is not None)
-        return list({tuple(map(complex, constants)): constants for constants in found}.values())
-
-    def _blocks(self) -> list[Block]:
-        inputs, sets = self.inputs, self._equations()
-        blocks: list[Block] = [
-            f"Bethe roots at N = {inputs.sites}, certified to {inputs.digits} digits.",
-            "E = energy_scale*((N - 1)*Delta + sum of c[i] + 2*sum of 1/Y[j])",
-        ]
-        for k, constants in enumerate(sets):
-            rows = [
-                (name, x, x.decimals[2])
-                for name, x in zip(("c[1]", "c[2]", "c[3]", "c[4]", "C"), constants, strict=True)
-            ]
-            blocks += ["", Table([f"set {k + 1}", "value", "radius"], rows)]
-        keys = [tuple(map(complex, constants[:4])) for constants in sets]
-        for k, level in enumerate(self, self.first):
-            labels = [f"Level {k}"]
-            labels += (
-                [f"set {keys.index(tuple(map(complex, level.boundary))) + 1}"]
-                if level.boundary
-                else ["roots undecided"]
-            )
-            labels += [f"sector {level.sector}"] if level.sector else []
-            labels += [] if level.magnetisation is None else [f"magnetisation {level.magnetisation}"]
-            rows = [(name, x, x.decimals[2]) for name, x in _quantities(level)]
-            blocks += ["", ", ".join(labels) + ".", Table(["", "value", "radius"], rows)]
-        return [*blocks, *self.notes]
-
-    def _table(self) -> Table:
-        rows = [
-            (k, name, *x.decimals)
-            for k, level in enumerate(self, self.first)
-            for name, x in (*_quantities(level), *((f"c[{i}]", c) for i, c in enumerate(level.boundary or (), 1)))
-        ]
-        return Table(["level", "quantity", "re", "im", "radius"], rows)
-
-    def _definitions(self) -> list[Definition]:
-        definitions = [Definition("energies", tuple((level.energy,) for level in self))]
-        for k, level in enumerate(self, self.first):
-            own = (("roots", level.roots), ("boundary", level.boundary))
-            definitions += [Definition(f"{name}[{k}]", (values,)) for name, values in own if values]
-        return definitions
-
-
-def _quantities(level: BetheLevel) -> list[tuple[str, Enclosure]]:
-    return [("E", level.energy), *((f"Y[{j}]", root) for j, root in enumerate(level.roots or (), 1))]

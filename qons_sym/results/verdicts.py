@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..catalogue import LABELS
 from ..errors import UndecidedError
 from ..expressions.nodes import ZERO, Identity, total
-from ..libraries import sympy
 from ..proofs.normal_forms import Algebra
+from ..runtime.libraries import sympy
 from ..scalars.value import Named, Value, computed_expression
-from .base import Items, Result, assumptions, shortened
-from .layout import Block, Definition, Table
+from .base import Items, Result, shortened
 
 Answer = Literal["proved", "refuted", "undecided"]
 PROVED: Answer = "proved"
@@ -66,21 +63,6 @@ def overall(checks: Sequence[Check]) -> Answer:
     return REFUTED if REFUTED in verdicts else UNDECIDED if UNDECIDED in verdicts else PROVED
 
 
-def _scope(sites: int | str | None, indices: Mapping[str, str] | None = None, algebra: str = "chains") -> str:
-    names: dict[str, list[str]] = defaultdict(list)
-    for name, span in (indices or {}).items():
-        names[span].append(name)
-    spans = [
-        f"all {', '.join(x)} " + (f">= {span[:-2]}" if span.endswith(".") else f"in {span}")
-        for span, x in names.items()
-    ]
-    if sites == "all":
-        return " and ".join(["for every N >= 1", *spans])
-    return (
-        f"at N = {sites}" if algebra == "chains" else f"in {ALGEBRA_NAMES[algebra]}"
-    ) + f" for {' and '.join(spans)}" * bool(spans)
-
-
 def _truth(verdict: str) -> bool:
     if verdict == UNDECIDED:
         raise UndecidedError("An undecided verdict is neither true nor false.")
@@ -104,23 +86,6 @@ class Verdict(Result):
 
     def __bool__(self) -> bool:
         return _truth(self.verdict)
-
-    def _blocks(self) -> list[Block]:
-        comma, caveat = "," * (self.inputs.sites == "all"), assumptions(self.inputs)
-        notes = [note for note in self.notes if not (self.inputs.free_scalars and note.startswith(FREE_SCALARS_NOTE))]
-        grounds = [f"rests on: {ground}" for ground in self.rests_on]
-        where = "" if self.algebra == "chains" else f" in {ALGEBRA_NAMES[self.algebra]}"
-        if self.witness:
-            witness = self.witness
-            first = ", first" * bool((comma or witness.indices) and not witness.unsettled)
-            link = f", in the link {shortened(witness.link)}" if witness.link else ""
-            notes = [witness.unsettled, *notes] if witness.unsettled else notes
-            place = f"{first} at {witness._place()}" * bool(witness._place())
-            return [f"refuted{where}{place}{link}{caveat}", f"witness: {witness}", *notes, *grounds]
-        if self.verdict != PROVED:
-            return [f"{self.verdict}{where}{caveat}", *notes]
-        scope = _scope(self.inputs.sites, self.inputs.indices, self.algebra)
-        return [f"proved{comma} {scope}{caveat}", *notes, f"method: {self.method}", *grounds]
 
 
 @dataclass(frozen=True)
@@ -166,63 +131,6 @@ class Verification(Result, Items[Check]):
     def __bool__(self) -> bool:
         return _truth(self.verdict)
 
-    def _failures(self) -> Iterator[str]:
-        for check in self.checks:
-            if check.verdict != PROVED:
-                yield f"{check.name}: {check.witness or check.detail}"
-            if check.recheck:
-                yield f"recheck: {check.recheck}"
-        for ground in dict.fromkeys(x for check in self.checks for x in check.rests_on or ()):
-            yield f"a refutation rests on: {ground}"
-
-    def _scope(self, check: Check | None = None, indices: Mapping[str, str] | None = None) -> str:
-        return _scope(self.inputs.sites if not check or check.sites is None else check.sites, indices, self.algebra)
-
-    def _outcome(self, check: Check) -> str:
-        """What fails at one N may hold at others, so only a proof is said to be for every N."""
-        sites = self.inputs.sites if check.sites is None else check.sites
-        return check.verdict if sites == "all" and check.verdict != PROVED else f"{check.verdict} {self._scope(check)}"
-
-    def _own_scope(self, check: Check) -> str:
-        if check.indices and check.verdict == PROVED:
-            return f", {self._scope(check, check.indices)}"
-        return "" if check.sites is None else f" {self._scope(check)}"
-
-    def _summary(self) -> str:
-        counts = ", ".join(f"{count} {outcome}" for outcome, count in Counter(map(self._outcome, self.checks)).items())
-        if self.inputs.sites != "all":  # Then one N, or one algebra, serves for all.
-            scope = f" {self._scope()}"
-            counts = counts.replace(scope, "") + scope
-        scalars = sorted({name for check in self.checks for name in check.free_scalars or ()})
-        counts += f", with {', '.join(scalars)} taken as scalars." if scalars else "."
-        return counts + f" {len(self.sampled)} more hold at one exact point, which is no proof." * bool(self.sampled)
-
-    def _closing(self) -> list[Block]:
-        return [*self._failures(), *(f"not checked: {reason}" for reason in self.not_checked), self._summary()]
-
-    def _by_label(self) -> list[Block]:
-        """One line for each of the paper's labels."""
-        verdicts: dict[str, Counter[str]] = defaultdict(Counter)
-        for name, verdict in (*((x.name, x.verdict) for x in self), *((x.name, "sampled") for x in self.sampled)):
-            verdicts[name.partition(":")[0]][verdict] += 1
-        rows = [
-            (f"({label})", ", ".join(f"{n} {verdict}" for verdict, n in counts.items()), LABELS.get(label))
-            for label, counts in verdicts.items()
-        ]
-        return [Table(["label", "checks", "what it is"], rows), *self._closing()]
-
-    def _blocks(self) -> list[Block]:
-        rows = [
-            (c.verdict, c.name, c.method + self._own_scope(c) + ", also in A_q" * bool(c.also_in) + assumptions(c))
-            for c in self.checks
-        ]
-        samples = [("sampled", x.name, "exact at one point, and not proved") for x in self.sampled]
-        return [
-            Table(["verdict", "relation", "method"], [*rows, *samples]),
-            *(f"{c.name} was read as: {c.read_as}" for c in self.checks if c.read_as),
-            *self._closing(),
-        ]
-
 
 @dataclass(frozen=True, repr=False)
 class Relations(Result):
@@ -231,8 +139,6 @@ class Relations(Result):
     expressions: tuple[str, ...]
     coefficients: tuple[tuple[Value, ...], ...]
     algebra: Algebra = "chains"
-
-    _contents = ("values",)
 
     def __len__(self) -> int:
         return len(self.coefficients)
@@ -246,10 +152,3 @@ class Relations(Result):
     def to_sympy(self) -> sympy.Matrix:
         entries = [c.to_sympy() for row in self.coefficients for c in row]
         return sympy.Matrix(len(self), len(self.expressions), entries)
-
-    def _blocks(self) -> list[Block]:
-        count = f"{len(self)} independent linear relation{'s' * (len(self) != 1)}"
-        return [f"{count} {_scope(self.inputs.sites, None, self.algebra)}{assumptions(self.inputs)}.", *self.identities]
-
-    def _definitions(self) -> list[Definition]:
-        return [Definition("relations", self.coefficients)] if self.coefficients else []

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from ..errors import InputError
 from ..expressions.nodes import Expression
-from ..size_limits import checked_digits
+from ..runtime.size_limits import checked_digits
 from .enclosure import certified
 from .field import Element
 from .point import Point

@@ -13,8 +13,8 @@ from flint import acb, arb, fmpz
 from mpmath import libmp
 
 from ..expressions.long_integers import any_length
-from ..libraries import sympy
-from ..size_limits import require
+from ..runtime.libraries import sympy
+from ..runtime.size_limits import require
 from .precision import Ball, NeedsPrecision, bits_for, rational_ball, with_rising_precision
 
 GUARD_DIGITS = 3
@@ -236,3 +236,8 @@ def starting_bits(digits: int) -> int:
 def certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[Enclosure]:
     """Repeat `compute` at rising precision until every ball has `digits` digits."""
     return with_rising_precision(lambda: enclosed(compute(), digits), starting_bits(digits), f"prove {digits} digits")
+
+
+def rounded_levels(levels: Sequence[Sequence[Ball]], digits: int) -> tuple[tuple[Enclosure, ...], ...]:
+    rows = zip(*(enclosed(column, digits) for column in zip(*levels, strict=True)), strict=True)
+    return tuple(sorted(rows, key=lambda row: [(x.real, x.imag) for x in row]))

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from ..timeouts import check_budget
+from ..runtime.timeouts import check_budget
 from .field import Element, Field, cleared
 
 Monic = tuple[Element, ...]

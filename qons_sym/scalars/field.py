@@ -16,10 +16,10 @@ from typing import TypeAlias, TypeVar
 
 from flint import acb, acb_poly, fmpq_poly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
-from ..caching import cached_property
 from ..errors import PoleError, UndecidedError
 from ..expressions.nodes import Expression, Function, Symbol, product, total
-from ..size_limits import require
+from ..runtime.caching import cached_property
+from ..runtime.size_limits import require
 from .constants import linear_form, radical
 from .number_field import Enclose, NumberField
 from .precision import Ball, NeedsPrecision, with_rising_precision, working_precision

@@ -10,12 +10,12 @@ from typing import TypeVar, cast
 
 from flint import acb, ctx
 
-from ..caching import cached_property
 from ..errors import InputError, ParameterError, PoleError, UndecidedError
 from ..expressions import nodes as ex
 from ..expressions.nodes import Constant, Expression, Function, Number, Power, Product, Sum, Symbol
 from ..expressions.traversal import replaced, symbols_in
-from ..size_limits import require
+from ..runtime.caching import cached_property
+from ..runtime.size_limits import require
 from .constants import is_irrational_step, is_primitive, primitives_in, standard
 from .display import readable
 from .field import Element, Field, balanced_sum

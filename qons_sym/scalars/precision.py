@@ -1,4 +1,4 @@
-"""Arb's working precision, which is global, used without disturbing callers or other threads."""
+"""Arb's working precision, which is global, set under a lock and always put back."""
 
 import math
 import threading
@@ -10,8 +10,8 @@ from typing import TypeAlias, TypeVar
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpz
 
 from ..errors import UndecidedError
-from ..size_limits import limit
-from ..timeouts import check_budget
+from ..runtime.size_limits import limit
+from ..runtime.timeouts import check_budget
 
 T = TypeVar("T")
 Ball: TypeAlias = acb
@@ -26,12 +26,8 @@ class NeedsPrecision(Exception):
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
-    with _lock:
-        before, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = before
+    with _lock, ctx.workprec(bits):
+        yield
 
 
 def bits_for(digits: int) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..timeouts import check_budget
+from ..runtime.timeouts import check_budget
 from .field import Element, Field
 
 Sparse = dict[Any, Element]

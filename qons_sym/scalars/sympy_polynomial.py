@@ -7,7 +7,7 @@ from typing import Any
 
 from ..expressions.long_integers import any_length
 from ..expressions.nodes import IMAGINARY_UNIT
-from ..libraries import sympy
+from ..runtime.libraries import sympy
 from .enclosure import Enclosure
 from .field import Element
 from .precision import bits_for

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar
 
-from ..caching import cached_property
 from ..errors import ParseError
 from ..expressions.names import Notation
 from ..expressions.nodes import Expression, is_scalar
 from ..expressions.parsing import only_expression, parse_claim
-from ..libraries import sympy
-from ..size_limits import limit, limits, require
+from ..runtime.caching import cached_property
+from ..runtime.libraries import sympy
+from ..runtime.size_limits import limit, limits, require
 from .display import long_text, readable
 from .enclosure import Enclosure
 from .field import Element

@@ -7,9 +7,10 @@ from typing import BinaryIO
 import filelock
 
 from ..errors import InputError, ParseError
-from ..formats.files import PathLike, failure
-from ..formats.json_codec import from_json, to_json
-from ..formats.writing import open_descriptor, require_writable
+from ..reading.files import PathLike, failure
+from ..reading.stored_results import from_json
+from ..rendering.json_encoding import to_json
+from ..rendering.writing import open_descriptor, require_writable
 from ..results.sweeps import SweepPoint
 
 _LINE_START = b'{"schema": '

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 from .. import catalogue
 from ..api.chain import Chain
 from ..api.proving import verify_where_finite
+from ..chain.parameters import Parameters
+from ..chain.representation import NINE_PARAMETERS, point_for
 from ..crosscheck.compare import check_float_routes
 from ..errors import InputError, UndecidedError
 from ..expressions.nodes import Expression
 from ..expressions.operators import H
+from ..rendering.views.verdicts import failures
 from ..results.base import Inputs
 from ..results.sweeps import Status, SweepPoint
 from ..results.verdicts import REFUTED, UNDECIDED
-from ..size_limits import limit_flags, limits
-from ..xxz.parameters import Parameters
-from ..xxz.representation import NINE_PARAMETERS, point_for
+from ..runtime.size_limits import limit_flags, limits
 
 
 class Place(NamedTuple):
@@ -74,7 +75,7 @@ class Checks:
         verification = verify_where_finite(chain.sites, chain.parameters, relations)
         poles = len(verification.not_checked)
         note = f"{poles} of {len(relations)} relations have a pole here." if poles else None
-        return verification.verdict if verification.checks else None, next(verification._failures(), note)
+        return verification.verdict if verification.checks else None, next(failures(verification), note)
 
     def run(self, place: Place) -> SweepPoint:
         point, chain = self.blank(place), Chain(place.sites, place.with_zeros)

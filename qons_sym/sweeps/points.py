@@ -11,12 +11,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from ..chain.parameters import Parameters
 from ..errors import InputError
 from ..expressions.nodes import IMAGINARY_UNIT as i, Expression, number, sqrt
 from ..expressions.parsing import parse
+from ..runtime.size_limits import checked_sites, limit, require, whole_number
 from ..scalars.point import cancelled
-from ..size_limits import checked_sites, limit, require, whole_number
-from ..xxz.parameters import Parameters
 
 T = TypeVar("T")
 Draw = Callable[[int, int], int]

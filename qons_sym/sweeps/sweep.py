@@ -6,19 +6,19 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future
 from contextlib import ExitStack, closing, suppress
 from typing import Any
 
+from ..chain.parameters import as_parameters
 from ..crosscheck.given import checked_tolerance
 from ..errors import InputError, QonsError, UndecidedError
 from ..expressions.coercion import to_expression
 from ..expressions.instances import plain
-from ..formats.files import PathLike
-from ..progress import progress
+from ..reading.files import PathLike
 from ..results.base import Inputs
 from ..results.low_levels import NUMERICAL_ORDER
 from ..results.sweeps import SweepPoint, SweepSummary
+from ..runtime.progress import progress
+from ..runtime.size_limits import checked_digits, limit, overrides, require, whole_number
+from ..runtime.workers import may_start_processes, process_pool, worker_count
 from ..scalars.cells import DEFAULT_DIGITS
-from ..size_limits import checked_digits, limit, overrides, require, whole_number
-from ..workers import may_start_processes, process_pool, worker_count
-from ..xxz.parameters import as_parameters
 from .journal import Journal
 from .plans import Checks, Lowest, Place, Plan
 

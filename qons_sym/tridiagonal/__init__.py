@@ -1,1 +1,1 @@
-"""The bases ψ and φ, Appendix A, eigenstates and sectors."""
+"""The paper's solution: the bases ψ and φ, Appendix A, and the sectors under (r1) and (r2)."""

@@ -8,7 +8,7 @@ from ..algebra.letters import Family, is_w
 from ..algebra.notation import k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, s
 from ..expressions.nodes import ONE, Expression
 from ..expressions.traversal import substituted
-from ..libraries import ScalarArray
+from ..runtime.libraries import ScalarArray
 from .appendix_a import AppendixA
 from .bases import block_range, zeros
 

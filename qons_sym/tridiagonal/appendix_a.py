@@ -10,12 +10,12 @@ from math import comb
 from ..algebra import notation
 from ..algebra.letters import Family, letter
 from ..algebra.notation import s
+from ..chain.site_step import BELOW_LEVEL_ZERO, StartValues
 from ..expressions.nodes import ONE, Expression
 from ..expressions.traversal import substituted
-from ..libraries import ScalarArray, np
+from ..runtime.libraries import ScalarArray, np
+from ..runtime.timeouts import check_budget
 from ..scalars.cells import Scalar
-from ..timeouts import check_budget
-from ..xxz.site_step import BELOW_LEVEL_ZERO, StartValues
 from .bases import zeros
 from .chart import SCALE, x, x_star
 

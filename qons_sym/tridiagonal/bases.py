@@ -7,10 +7,10 @@ from typing import Any
 
 from ..algebra.notation import s
 from ..expressions.nodes import ONE, ZERO, Expression
-from ..libraries import ScalarArray, np
-from ..progress import progress
+from ..runtime.libraries import ScalarArray, np
+from ..runtime.progress import progress
+from ..runtime.timeouts import check_budget
 from ..scalars.cells import Scalar
-from ..timeouts import check_budget
 from .chart import PHASE, x, x_star
 
 # A site's vector is (phase·(base·ratio^m)^ε, 1), where ε = ±1 is its label and m sums the labels below it.

@@ -6,12 +6,12 @@ Any other c multiplies each W by c and each G by c², so it costs nothing to all
 
 from ..algebra import notation
 from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, s
+from ..chain.parameters import Parameters
 from ..errors import BasisError
 from ..expressions.nodes import ONE, Expression, Symbol, sqrt
 from ..expressions.traversal import symbols_in
+from ..runtime.size_limits import require
 from ..scalars.point import Point, cancelled
-from ..size_limits import require
-from ..xxz.parameters import Parameters
 
 # Nobody can type these names, so defining them changes no value that the user gave.
 x, x_star = Symbol("exp(alpha)"), Symbol("exp(alpha*)")

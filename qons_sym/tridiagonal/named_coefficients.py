@@ -6,17 +6,17 @@ from functools import partial
 from typing import Any
 
 from ..algebra.notation import k_p
+from ..chain import coefficients as paper
+from ..chain.parameters import Parameters
+from ..chain.representation import NINE_PARAMETERS
 from ..errors import InputError
+from ..exact_levels.polynomial import require_polynomial_size
 from ..expressions.nodes import ZERO, Expression, Symbol
+from ..runtime.size_limits import require, whole_number
 from ..scalars.cells import Scalar, named_cells, output_digits
 from ..scalars.display import readable
 from ..scalars.field import Element
 from ..scalars.value import Cell, Rows
-from ..size_limits import require, whole_number
-from ..spectrum.polynomial import require_polynomial_size
-from ..xxz import coefficients as paper
-from ..xxz.parameters import Parameters
-from ..xxz.representation import NINE_PARAMETERS
 from . import bases
 from .actions import CHARGE_STEPS, Actions
 from .appendix_a import STEPS, AppendixA

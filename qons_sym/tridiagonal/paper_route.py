@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat
 
+from ..certify.dense import Dense, DenseSolver
+from ..certify.eigenvectors import eigenspaces, values_on
+from ..chain.coefficients import energy_from_charges
+from ..chain.parameters import Parameters
+from ..chain.representation import point_for, require_finite
+from ..chain.sites import Sites
 from ..errors import UndecidedError
 from ..expressions.folding import Arithmetic, Folder
 from ..expressions.operators import I
 from ..scalars.enclosure import Enclosure, enclosed, starting_bits
 from ..scalars.point import Point
 from ..scalars.precision import Ball, with_rising_precision
-from ..spectrum.dense import Dense, DenseSolver
-from ..spectrum.eigenvectors import eigenspaces, values_on
-from ..xxz.coefficients import energy_from_charges
-from ..xxz.parameters import Parameters
-from ..xxz.representation import point_for, require_finite
 from .actions import Actions
 from .appendix_a import AppendixA
 from .bases import functional_basis
@@ -55,7 +56,7 @@ def paper_levels(parameters: Parameters, sites: int, relation: Relation | None, 
     point = point_for(chart, energy, *CHART_SYMBOLS)
     point.require_numbers("A spectrum")
     require_block_size(point, sites)
-    require_finite(point, energy, sites)
+    require_finite(point, energy, Sites.of(sites))
     for dual in (False, True):
         require_basis(chart, sites, dual)
     subspaces: tuple[Subspace | None, ...] = relation.subspaces() if relation else (None,)

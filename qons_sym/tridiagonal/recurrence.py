@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 from flint import acb_mat
 
-from ..libraries import ScalarArray, np
+from ..certify.dense import ball_polynomial
+from ..exact_levels.polynomial import characteristic_polynomial
+from ..runtime.libraries import ScalarArray, np
 from ..scalars.cells import Scalar
 from ..scalars.field import Element
-from ..spectrum.dense import ball_polynomial
-from ..spectrum.polynomial import characteristic_polynomial
 from .actions import Actions
 from .appendix_a import AppendixA
 from .bases import zeros

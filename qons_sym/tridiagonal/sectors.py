@@ -9,17 +9,18 @@ from typing import NamedTuple
 from flint import acb_mat
 
 from ..algebra import notation as n
+from ..certify.clusters import Cluster
+from ..certify.dense import Dense, DenseSolver
+from ..chain.parameters import Parameters
+from ..chain.representation import NINE_PARAMETERS, ball_matrix, point_for
+from ..chain.sites import Sites
 from ..errors import InputError, ParameterError, UndecidedError
 from ..expressions.coercion import to_expression
 from ..expressions.names import ANGLES
 from ..expressions.nodes import IMAGINARY_UNIT, Expression, call
-from ..libraries import ScalarArray, np
+from ..runtime.libraries import ScalarArray, np
+from ..runtime.size_limits import whole_number
 from ..scalars.point import Point
-from ..size_limits import whole_number
-from ..spectrum.clusters import Cluster
-from ..spectrum.dense import Dense, DenseSolver
-from ..xxz.parameters import Parameters
-from ..xxz.representation import NINE_PARAMETERS, ball_matrix, point_for
 from .bases import block_range, in_basis
 from .chart import CHART_SYMBOLS, PHASE, SCALE, on_chart, require_basis, x, x_star
 
@@ -170,7 +171,7 @@ class SectorSolver:
 
     def clusters(self) -> list[Cluster]:
         sites = self._relation.sites
-        spin = np.array(ball_matrix(self._point, self._operator, sites).tolist(), object)
+        spin = np.array(ball_matrix(self._point, self._operator, Sites.of(sites)).tolist(), object)
         self._matrix = in_basis(self._point.ball, "psi", sites, spin)
         vanishing = (self._low, self._high) if self._relation.name == "r1" else (self._high, self._low)
         if not all(entry.contains(0) for entry in self._matrix[vanishing].flat):

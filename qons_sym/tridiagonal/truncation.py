@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..chain.parameters import Parameters
+from ..chain.representation import NINE_PARAMETERS
 from ..errors import LimitError
+from ..exact_levels.polynomial import require_polynomial_size
 from ..scalars.cells import Scalar, named_cells, output_digits
 from ..scalars.value import Cell
-from ..spectrum.polynomial import require_polynomial_size
-from ..xxz.parameters import Parameters
-from ..xxz.representation import NINE_PARAMETERS
 from .chart import CHART_SYMBOLS, require_basis, require_block_size
 from .recurrence import first_charge, polynomial_of
 from .sectors import Relation

@@ -1,0 +1,79 @@
+"""Arrays of many-digit numbers, as lists of arrays of small whole numbers in doubles.
+
+Limb l counts units of 2^(−bits·(l+1)). Products and sums of limbs stay below 2^53, so BLAS computes them exactly.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from flint import acb, arb, fmpz
+
+from ..runtime.libraries import Array, np
+from ..scalars.precision import Ball
+
+Limbs = list[Array]
+_LIMBS_OF_A_DOUBLE = 4
+
+
+def _rounded(array: Array) -> Array:
+    found: Array = np.rint(array.view(float)).view(array.dtype)
+    return found
+
+
+def largest(array: Array) -> float:
+    """Of its real and imaginary parts."""
+    parts = array.view(float)
+    return float(max(parts.max(), -parts.min()))
+
+
+def of_balls(balls: Sequence[Ball], bits: int, count: int) -> tuple[Array, arb]:
+    """[limb, ball], for balls of size below 1/2; and a bound on what that leaves out of any one."""
+    digits, error = np.zeros((count, len(balls), 2)), arb(0)
+    for k, ball in enumerate(balls):
+        error = max(error, ball.rad())
+        for part, value in enumerate((ball.real, ball.imag)):
+            if value.contains(0):  # So that a real matrix stays real, whatever rounding did.
+                error = max(error, 2 * value.abs_upper())
+                continue
+            mantissa, exponent = value.mid().man_exp()
+            shift = int(exponent) + bits * count
+            whole = int(mantissa) << shift if shift >= 0 else int(mantissa) >> -shift
+            for limb in range(count - 1, 0, -1):
+                digits[limb, k, part] = digit = ((whole + (1 << bits - 1)) & (1 << bits) - 1) - (1 << bits - 1)
+                whole = (whole - digit) >> bits
+            digits[0, k, part] = whole
+    values: Array = digits.view(complex)[..., 0]
+    return (values if values.imag.any() else values.real), 2 * error + arb(2) ** (1 - bits * count)
+
+
+def to_ball(limbs: Limbs, bits: int, *position: int) -> Ball:
+    real = imaginary = 0
+    for limb in limbs:
+        digit = complex(limb[position])
+        real, imaginary = (real << bits) + int(digit.real), (imaginary << bits) + int(digit.imag)
+    return acb(*(arb((fmpz(part), fmpz(-bits * len(limbs)))) for part in (real, imaginary)))
+
+
+def to_floats(limbs: Limbs, bits: int) -> Array:
+    total: Any = sum(limb * 2.0 ** (-bits * (k + 1)) for k, limb in enumerate(limbs[:_LIMBS_OF_A_DOUBLE]))
+    return np.asarray(total)
+
+
+def add(limbs: Limbs, bits: int, change: Array, exponent: int, most: int) -> None:
+    """Adds about change·2^exponent in place, with at most `most` limbs, and carries."""
+    if not (size := largest(change)):
+        return
+    first = max(-(exponent + math.frexp(size)[1]) // bits - 1, 0)
+    last = min(first + _LIMBS_OF_A_DOUBLE, most)
+    limbs += [np.zeros_like(change) for _ in range(len(limbs), last)]
+    rest = change / size * math.ldexp(size, exponent + bits * (first + 1))
+    for k in range(first, last):
+        limbs[k] += (digits := _rounded(rest))
+        rest = (rest - digits) * 2.0**bits
+    for k in range(last - 1, 0, -1):
+        carry = _rounded(limbs[k] * 2.0**-bits)
+        if k < first and not carry.any():
+            break
+        limbs[k] -= carry * 2.0**bits
+        limbs[k - 1] += carry

@@ -1,0 +1,1 @@
+"""The open XXZ chain: its sites and parameters, the site step, H and t(u), and matrices over any scalars."""

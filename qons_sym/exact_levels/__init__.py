@@ -1,0 +1,1 @@
+"""Characteristic polynomials and their factors, and levels and states in closed form."""

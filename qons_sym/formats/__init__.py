@@ -1,1 +1,0 @@
-"""Files that people write, and results that they export."""

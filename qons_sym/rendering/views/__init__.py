@@ -1,0 +1,5 @@
+"""The layout of each kind of result. Importing this folder registers them all with `layout`."""
+
+from . import algebraic, comparisons, exact, low_levels, solution, spectra, sweeps, verdicts
+
+__all__ = ["algebraic", "comparisons", "exact", "low_levels", "solution", "spectra", "sweeps", "verdicts"]

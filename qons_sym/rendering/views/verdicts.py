@@ -1,0 +1,127 @@
+"""What the provers answer."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+
+from ...catalogue import LABELS
+from ...results.base import shortened
+from ...results.verdicts import ALGEBRA_NAMES, FREE_SCALARS_NOTE, PROVED, Check, Relations, Verdict, Verification
+from ..layout import Block, Definition, Table, assumptions, blocks, definitions
+
+
+def _scope(sites: int | str | None, indices: Mapping[str, str] | None = None, algebra: str = "chains") -> str:
+    names: dict[str, list[str]] = defaultdict(list)
+    for name, span in (indices or {}).items():
+        names[span].append(name)
+    spans = [
+        f"all {', '.join(x)} " + (f">= {span[:-2]}" if span.endswith(".") else f"in {span}")
+        for span, x in names.items()
+    ]
+    if sites == "all":
+        return " and ".join(["for every N >= 1", *spans])
+    return (
+        f"at N = {sites}" if algebra == "chains" else f"in {ALGEBRA_NAMES[algebra]}"
+    ) + f" for {' and '.join(spans)}" * bool(spans)
+
+
+@blocks.register
+def _verdict_blocks(result: Verdict) -> list[Block]:
+    comma, caveat = "," * (result.inputs.sites == "all"), assumptions(result.inputs)
+    notes = [note for note in result.notes if not (result.inputs.free_scalars and note.startswith(FREE_SCALARS_NOTE))]
+    grounds = [f"rests on: {ground}" for ground in result.rests_on]
+    where = "" if result.algebra == "chains" else f" in {ALGEBRA_NAMES[result.algebra]}"
+    if result.witness:
+        witness = result.witness
+        first = ", first" * bool((comma or witness.indices) and not witness.unsettled)
+        link = f", in the link {shortened(witness.link)}" if witness.link else ""
+        notes = [witness.unsettled, *notes] if witness.unsettled else notes
+        place = f"{first} at {witness._place()}" * bool(witness._place())
+        return [f"refuted{where}{place}{link}{caveat}", f"witness: {witness}", *notes, *grounds]
+    if result.verdict != PROVED:
+        return [f"{result.verdict}{where}{caveat}", *notes]
+    scope = _scope(result.inputs.sites, result.inputs.indices, result.algebra)
+    return [f"proved{comma} {scope}{caveat}", *notes, f"method: {result.method}", *grounds]
+
+
+def failures(result: Verification) -> Iterator[str]:
+    for check in result.checks:
+        if check.verdict != PROVED:
+            yield f"{check.name}: {check.witness or check.detail}"
+        if check.recheck:
+            yield f"recheck: {check.recheck}"
+    for ground in dict.fromkeys(x for check in result.checks for x in check.rests_on or ()):
+        yield f"a refutation rests on: {ground}"
+
+
+def _scope_of(result: Verification, check: Check | None = None, indices: Mapping[str, str] | None = None) -> str:
+    return _scope(result.inputs.sites if not check or check.sites is None else check.sites, indices, result.algebra)
+
+
+def _outcome(result: Verification, check: Check) -> str:
+    """What fails at one N may hold at others, so only a proof is said to be for every N."""
+    sites = result.inputs.sites if check.sites is None else check.sites
+    return (
+        check.verdict if sites == "all" and check.verdict != PROVED else f"{check.verdict} {_scope_of(result, check)}"
+    )
+
+
+def _own_scope(result: Verification, check: Check) -> str:
+    if check.indices and check.verdict == PROVED:
+        return f", {_scope_of(result, check, check.indices)}"
+    return "" if check.sites is None else f" {_scope_of(result, check)}"
+
+
+def _summary(result: Verification) -> str:
+    counts = ", ".join(
+        f"{count} {outcome}" for outcome, count in Counter(_outcome(result, x) for x in result.checks).items()
+    )
+    if result.inputs.sites != "all":  # Then one N, or one algebra, serves for all.
+        scope = f" {_scope_of(result)}"
+        counts = counts.replace(scope, "") + scope
+    scalars = sorted({name for check in result.checks for name in check.free_scalars or ()})
+    counts += f", with {', '.join(scalars)} taken as scalars." if scalars else "."
+    return counts + f" {len(result.sampled)} more hold at one exact point, which is no proof." * bool(result.sampled)
+
+
+def _closing(result: Verification) -> list[Block]:
+    return [*failures(result), *(f"not checked: {reason}" for reason in result.not_checked), _summary(result)]
+
+
+def by_label(result: Verification) -> list[Block]:
+    """One line for each of the paper's labels."""
+    verdicts: dict[str, Counter[str]] = defaultdict(Counter)
+    for name, verdict in (*((x.name, x.verdict) for x in result), *((x.name, "sampled") for x in result.sampled)):
+        verdicts[name.partition(":")[0]][verdict] += 1
+    rows = [
+        (f"({label})", ", ".join(f"{n} {verdict}" for verdict, n in counts.items()), LABELS.get(label))
+        for label, counts in verdicts.items()
+    ]
+    return [Table(["label", "checks", "what it is"], rows), *_closing(result)]
+
+
+@blocks.register
+def _verification_blocks(result: Verification) -> list[Block]:
+    rows = [
+        (c.verdict, c.name, c.method + _own_scope(result, c) + ", also in A_q" * bool(c.also_in) + assumptions(c))
+        for c in result.checks
+    ]
+    samples = [("sampled", x.name, "exact at one point, and not proved") for x in result.sampled]
+    return [
+        Table(["verdict", "relation", "method"], [*rows, *samples]),
+        *(f"{c.name} was read as: {c.read_as}" for c in result.checks if c.read_as),
+        *_closing(result),
+    ]
+
+
+@blocks.register
+def _relations_blocks(result: Relations) -> list[Block]:
+    count = f"{len(result)} independent linear relation{'s' * (len(result) != 1)}"
+    return [
+        f"{count} {_scope(result.inputs.sites, None, result.algebra)}{assumptions(result.inputs)}.",
+        *result.identities,
+    ]
+
+
+@definitions.register
+def _relations_definitions(result: Relations) -> list[Definition]:
+    return [Definition("relations", result.coefficients)] if result.coefficients else []

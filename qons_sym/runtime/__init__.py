@@ -1,0 +1,1 @@
+"""What every layer may use: size limits, time budgets, progress bars, worker processes and late imports."""

@@ -1,0 +1,86 @@
+"""Certified common eigenvectors of the commuting operators, and their eigenvalues on them."""
+
+from collections.abc import Sequence
+
+from ..bethe.all_levels import QUADRATIC_FROM_SITES, LevelSolver, in_commuting_family
+from ..certify.dense import Dense, DenseSolver
+from ..certify.diagonalisation import Diagonalisation
+from ..certify.eigenvectors import Eigenspace, eigenspaces, values_on
+from ..chain.parameters import Parameters
+from ..chain.representation import ball_matrix, point_for, require_finite
+from ..chain.sites import Sites
+from ..chain.sklyanin import GENERIC_TRANSFER
+from ..errors import InputError, PoleError, UndecidedError
+from ..expressions.nodes import Expression
+from ..expressions.operators import H
+from ..runtime.giving_up import GaveUp
+from ..runtime.size_limits import limit, require
+from ..scalars.enclosure import Enclosure, rounded_levels, starting_bits
+from ..scalars.precision import with_rising_precision
+from .problem import Problem
+
+
+class CommonEigenvectors:
+    """Eigenvectors of H or, where that is degenerate, of a t(u) that is not.
+
+    Call `spaces` again at each higher precision. A space without a vector has its energy as its ball.
+    """
+
+    def __init__(self, parameters: Parameters, sites: Sites, digits: int) -> None:
+        self._energies = DenseSolver(Problem(parameters, sites, H, digits).dense, digits)
+        self._splitter: DenseSolver | None = None
+        point = point_for(parameters, GENERIC_TRANSFER)
+        try:
+            if not point.symbols:
+                require_finite(point, GENERIC_TRANSFER, sites)
+                self._splitter = DenseSolver(Dense(lambda: ball_matrix(point, GENERIC_TRANSFER, sites)), digits)
+        except PoleError:
+            pass
+
+    @property
+    def diagonalisation(self) -> Diagonalisation | None:
+        """Of H, from the last call of `spaces`."""
+        return self._energies.diagonalisation
+
+    def spaces(self) -> list[Eigenspace]:
+        spaces = eigenspaces(self._energies)
+        if self._splitter and not all(space.vector for space in spaces):
+            split = eigenspaces(self._splitter)
+            if all(space.vector for space in split):
+                return split
+            self._splitter = None
+        return spaces
+
+
+class UnpairedError(UndecidedError):
+    """Degenerate levels have no eigenvectors of their own, on which to take several operators."""
+
+
+def joint_eigenvalues(
+    parameters: Parameters, sites: Sites, operators: Sequence[Expression], digits: int, workers: int | None
+) -> tuple[tuple[tuple[Enclosure, ...], ...], str]:
+    """Each level's value of every operator, and the method used."""
+    if not operators or not in_commuting_family(*operators):
+        raise InputError("Joint eigenvalues need one or more operators made of H, I and t(u).")
+    require("spectrum_sites", sites.size)
+    point = point_for(parameters, H, *operators)
+    point.require_numbers("A spectrum")
+    for operator in (H, *operators):
+        require_finite(point, operator, sites)
+    bits, goal = starting_bits(digits) + 64, f"prove {digits} digits"
+    if sites.size >= min(QUADRATIC_FROM_SITES, limit("dense_sites")):
+        solver = LevelSolver(parameters, len(sites), operators, workers)
+        try:
+            return with_rising_precision(lambda: rounded_levels(solver.levels(), digits), bits, goal), "quadratic"
+        except GaveUp:
+            pass
+    common = CommonEigenvectors(parameters, sites, digits)
+
+    def from_vectors() -> tuple[tuple[Enclosure, ...], ...]:
+        vectors = [space.vector for space in common.spaces() if space.vector]
+        if len(vectors) < sites.dimension:
+            raise UnpairedError("Some levels are degenerate and cannot be paired up; take each operator's spectrum.")
+        columns = [values_on(ball_matrix(point, operator, sites), vectors) for operator in operators]
+        return rounded_levels(list(zip(*columns, strict=True)), digits)
+
+    return with_rising_precision(from_vectors, bits, goal), "matrix"

@@ -1,0 +1,37 @@
+"""H block by block, where the magnetisation is conserved or a chain with the same levels conserves it."""
+
+from collections.abc import Sequence
+
+from ...certify.clusters import Cluster, gershgorin_clusters, to_digits
+from ...chain.couplings import given_couplings
+from ...errors import InputError
+from ..block_solver import BlockSolver, as_function_of_h
+from ..problem import Found, Problem
+from ..symmetry_blocks import Block, blocks_of
+
+
+def applies(problem: Problem) -> bool:
+    return problem.is_function_of_h and problem.couplings.is_diagonal
+
+
+def levels(problem: Problem) -> Found:
+    if not applies(problem):
+        raise InputError("The method blocks needs diagonal or triangular fields, and an operator made of H alone.")
+    blocks = blocks_of(problem.point, problem.couplings, problem.sites, by_magnetisation=True)
+    return block_by_block(problem, blocks, given_couplings(problem.point).is_diagonal)
+
+
+def block_by_block(problem: Problem, blocks: Sequence[Block], is_labelled: bool) -> Found:
+    point = problem.point
+    solvers = [BlockSolver(point, block, problem.digits) for block in blocks]
+    labels = [m or 0 for block in blocks for _ in range(block.size) for m in block.magnetisations]
+
+    def clusters() -> list[Cluster]:
+        scale, balls = point.ball(problem.couplings.scale), []
+        for block, solver in zip(blocks, solvers, strict=True):
+            # Only a whole component of discs is sure to hold its levels, and so their images.
+            held = [x.ball * scale for x in gershgorin_clusters(solver.discs()) for _ in x.members]
+            balls += [x for x in as_function_of_h(point, problem.operator, held) for _ in block.magnetisations]
+        return gershgorin_clusters(balls)
+
+    return Found(to_digits(clusters, problem.digits, magnetisation_of=labels.__getitem__ if is_labelled else None))

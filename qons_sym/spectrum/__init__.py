@@ -1,1 +1,0 @@
-"""Characteristic polynomials, certified roots, and the floating-point cross-check."""

@@ -1,1 +1,0 @@
-"""The spin chain: parameters, the site step, and matrices over any scalars."""
