@@ -93,13 +93,15 @@ class Quadratics:
     def solution_near(self, seed: list[complex]) -> acb_mat | None:
         """An enclosure of exactly one simple solution, if Newton's method finds one."""
         start = self._matrix(self._length, 1, [x.real if self._is_real else x for x in seed])
+        # Convergence is quadratic, and Krawczyk's test takes one more step, so two squarings are still to come.
+        near, stalled = arb(2) ** -(ctx.prec // 4 + 8), arb(2) ** -(ctx.prec // 2 - 16)
+        bits = ctx.prec // 2 + 32
         for step in itertools.islice(steps(self, start, with_noise=False), _NEWTON_STEPS + ctx.prec.bit_length()):
-            # Convergence is quadratic, and Krawczyk's test takes one more step, so two squarings are still to come.
-            if step.size < arb(2) ** -(ctx.prec // 4 + 8):
+            if step.size < near:
                 inverse = approximate_inverse(self.jacobian(step.unknowns))
-                if inverse is not None and (found := krawczyk(self, step.unknowns, inverse, ctx.prec)) is not None:
+                if inverse is not None and (found := krawczyk(self, step.unknowns, inverse, bits)) is not None:
                     return acb_mat(self._embed * found + self._last)
-            if step.size < arb(2) ** -(ctx.prec // 2 - 16) or not step.size.is_finite():
+            if step.size < stalled or not step.size.is_finite():
                 break
         return None
 

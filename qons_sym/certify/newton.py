@@ -35,6 +35,14 @@ class Step(NamedTuple):
     slope: Matrix | None
 
 
+def _solved(matrix: Matrix, columns: list[Matrix]) -> list[Matrix]:
+    """Roughly, with one factorisation."""
+    if len(columns) == 1:
+        return [matrix.solve(columns[0], algorithm="approx").mid()]
+    found = matrix.solve(type(matrix)([x.entries() for x in columns]).transpose(), algorithm="approx")
+    return [type(matrix)(len(x), 1, x) for x in found.mid().transpose().tolist()]
+
+
 def steps(
     system: System, unknowns: Matrix, slope_of: Callable[[Matrix], Matrix] | None = None, with_noise: bool = True
 ) -> Iterator[Step]:
@@ -42,14 +50,13 @@ def steps(
     while True:
         check_budget()
         residual = system.residual(unknowns)
-        matrix, sides = type(residual), [residual.entries()]
-        sides += [[x.rad() * math.cos(k * k) for k, x in enumerate(sides[0])]] if with_noise else []
-        sides += [(-slope_of(unknowns)).entries()] if slope_of else []
+        sides, matrix = [residual, *([-slope_of(unknowns)] if slope_of else [])], type(residual)
+        if with_noise:
+            sides.insert(1, matrix([[x.rad() * math.cos(k * k)] for k, x in enumerate(residual.entries())]))
         try:
-            found = system.jacobian(unknowns).solve(matrix(sides).transpose(), algorithm="approx")
+            columns = _solved(system.jacobian(unknowns), sides)
         except ZeroDivisionError:
             return
-        columns = [matrix(len(column), 1, column) for column in found.mid().transpose().tolist()]
         size, *noise = system.sizes(unknowns, *columns[: 1 + with_noise])
         unknowns = (unknowns - columns[0]).mid()
         yield Step(unknowns, size, max([*noise, arb(2) ** -ctx.prec]), columns[-1] if slope_of else None)
