@@ -1,4 +1,4 @@
-"""Commands for single levels, which need no matrix."""
+"""Commands for low levels and Bethe roots."""
 
 from __future__ import annotations
 
