@@ -2,7 +2,7 @@
 
 
 class QonsError(Exception):
-    """Base class of every error below."""
+    """Base class of every error that reaches users."""
 
 
 class InputError(QonsError, ValueError):
@@ -31,3 +31,11 @@ class LimitError(InputError):
 
 class UndecidedError(QonsError):
     """The time or precision allowed ran out before the answer was certain."""
+
+
+class GaveUp(Exception):
+    """A method cannot do this problem, so the next may try. `instead` may stand in even if this one was asked for."""
+
+    def __init__(self, reason: str = "", instead: str | None = None) -> None:
+        super().__init__(reason)
+        self.instead = instead

@@ -12,10 +12,10 @@ import pytest
 from reference import RATIONAL
 
 import qons_sym as Q
+from qons_sym.errors import GaveUp
 from qons_sym.rendering.layout import table
 from qons_sym.rendering.registry import FORMATS, Format
 from qons_sym.runtime.caching import cached_property
-from qons_sym.runtime.giving_up import GaveUp
 from qons_sym.spectra import METHODS, About
 from qons_sym.spectra.methods import matrix
 

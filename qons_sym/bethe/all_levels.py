@@ -4,7 +4,7 @@ N quadratic equations have at most 2^N isolated solutions, so 2^N disjoint enclo
 """
 
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from functools import cache, partial
 
 from flint import acb, acb_mat, ctx
@@ -15,16 +15,14 @@ from ..chain.parameters import Parameters
 from ..chain.polynomial_transfer import transfer_factors, transfer_trace
 from ..chain.representation import point_for
 from ..chain.sites import Sites
-from ..errors import InputError, LimitError
+from ..errors import GaveUp, InputError, LimitError
 from ..expressions.folding import Arithmetic, Folder
 from ..expressions.nodes import Charge, Expression, Hamiltonian, Transfer
 from ..expressions.operators import H
 from ..expressions.traversal import operator_kinds, operators_in
-from ..runtime.giving_up import GaveUp
-from ..runtime.progress import progress
-from ..runtime.size_limits import limits, overrides, require
+from ..runtime.size_limits import require
 from ..runtime.timeouts import check_budget
-from ..runtime.workers import may_start_processes, process_pool, worker_count
+from ..runtime.workers import each, pool_if_useful, worker_count
 from ..scalars.precision import Ball, NeedsPrecision, Packed, packed, unpacked, working_precision
 from .quadratics import Quadratics, has_real_equations
 from .seeds import seed_sets
@@ -58,7 +56,6 @@ def _solve_task(
     has_real_levels: bool,
     operators: Sequence[Expression],
     bits: int,
-    changed_limits: dict[str, int],
     seeds: list[list[complex]],
 ) -> list[list[Packed]]:
     """For each seed: its T at a point of no significance, which tells solutions apart, and the operators."""
@@ -87,8 +84,7 @@ def _solve_task(
         raise GaveUp(_SINGULAR)
 
     named = operators_in(*operators)
-    with limits(**changed_limits):
-        found = [values_near(seed) for seed in seeds]
+    found = [values_near(seed) for seed in seeds]
     if not all(ball.is_finite() for balls in found for ball in balls):
         raise NeedsPrecision
     return [[packed(ball) for ball in balls] for balls in found]
@@ -131,22 +127,12 @@ class LevelSolver:
         raise GaveUp(_SINGULAR)
 
     def _solved(self, seeds: list[list[complex]]) -> list[list[Ball]]:
-        solve = partial(
-            _solve_task,
-            self._parameters,
-            self._length,
-            has_real_equations(self._point),
-            self._operators,
-            ctx.prec,
-            overrides(),
-        )
+        is_real = has_real_equations(self._point)
+        solve = partial(_solve_task, self._parameters, self._length, is_real, self._operators, ctx.prec)
         tasks = [seeds[k : k + _LEVELS_PER_TASK] for k in range(0, len(seeds), _LEVELS_PER_TASK)]
         is_large = len(tasks) > 1 and len(seeds) * ctx.prec >= _PARALLEL_WORK
-        workers = min(worker_count(self._workers), len(tasks)) if is_large and may_start_processes() else 1
-        with ExitStack() as stack:
-            run = stack.enter_context(process_pool(workers)).map if workers > 1 else map
-            finished = progress(run(solve, tasks), "certifying levels", len(tasks))
-            levels = [[unpacked(ball) for ball in level] for task in finished for level in task]
+        with pool_if_useful(min(worker_count(self._workers), len(tasks)) if is_large else 1) as pool:
+            levels = [[*map(unpacked, x)] for task in each(pool, solve, tasks, "certifying levels") for x in task]
         if len(overlapping_groups([level[0] for level in levels])) != Sites.of(self._length).dimension:
             raise GaveUp(_SINGULAR)
         self._check_traces([level[1] for level in levels], [level[0] for level in levels])

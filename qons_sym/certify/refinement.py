@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from flint import acb, acb_mat, arb, ctx
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -23,6 +23,8 @@ from . import limbs
 from .clusters import box, connected
 from .diagonalisation import NotDiagonalised, is_hermitian
 
+T = TypeVar("T")
+
 _COLUMNS = 40  # Vectors that are refined together.
 _CLOSE, _VERY_CLOSE, _EQUAL = 2.0**-20, 2.0**-32, 2.0**-44  # Gaps, for a matrix of norm below 1.
 _CROWD, _WORST_CONDITION = 32, 2.0**40
@@ -30,14 +32,14 @@ _SAFETY = 1.001  # Covers the rounding of a sum of up to 10^12 positive doubles.
 _THREADED_SIZE = 600
 
 
-class SparseBalls(NamedTuple):
+class Sparse(NamedTuple, Generic[T]):
     """The entry at (rows[k], columns[k]) is entries[which[k]]. No place occurs twice."""
 
     size: int
     rows: Array
     columns: Array
     which: Array
-    entries: Sequence[Ball]
+    entries: Sequence[T]
 
     def dense(self) -> acb_mat:
         matrix = acb_mat(self.size, self.size)
@@ -46,13 +48,16 @@ class SparseBalls(NamedTuple):
         return matrix
 
 
+SparseBalls = Sparse[Ball]
+
+
 def from_rows(rows: Sequence[Sequence[Ball]]) -> SparseBalls:
     """Entries that are one object are converted once."""
     places = [(i, j, x) for i, row in enumerate(rows) for j, x in enumerate(row) if not x.is_zero()]
     distinct = {id(x): x for _, _, x in places}
     numbers = {key: k for k, key in enumerate(distinct)}
     table = np.array([(i, j, numbers[id(x)]) for i, j, x in places], int).reshape(-1, 3)
-    return SparseBalls(len(rows), table[:, 0], table[:, 1], table[:, 2], list(distinct.values()))
+    return Sparse(len(rows), table[:, 0], table[:, 1], table[:, 2], list(distinct.values()))
 
 
 class _Similarity(NamedTuple):

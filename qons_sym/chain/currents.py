@@ -31,7 +31,8 @@ def current_in_series(node: Current) -> Expression:
     return node.argument * Series(family, node.argument, 0) + BELOW_LEVEL_ZERO[family]
 
 
-def series_table(family: Family, x: Expression, site: Site) -> Table:
+@cache
+def _table(family: Family, x: Expression, site: Site) -> Table:
     below = site_step.BELOW_LEVEL_ZERO
     parts: dict[tuple[int, int, Family | None], list[Expression]] = defaultdict(list)
     for factor, matrix, source, lag in site.table[family]:
@@ -43,16 +44,14 @@ def series_table(family: Family, x: Expression, site: Site) -> Table:
     return {key: cancelled(total(part) / (1 - site.carry * x)) for key, part in parts.items()}
 
 
-def series_starts(x: Expression) -> list[Expression]:
+@cache
+def _starts(x: Expression) -> list[Expression]:
     """At N = 0: the solution of X(x) = X₀ + x·M·X(x), where M raises the level."""
     recurrence, starts = site_step.START_RECURRENCE, site_step.START
     rows = [[*(int(f == g) - x * recurrence[f].get(g, ZERO) for g in Family), -starts[f]] for f in Family]
     point = Point({}, [entry for row in rows for entry in row])
     [solution] = null_space(point.field, [[*map(point.exact, row)] for row in rows], len(Family) + 1)
     return [*map(readable, solution[:-1])]
-
-
-_table, _starts = cache(series_table), cache(series_starts)
 
 
 @cache

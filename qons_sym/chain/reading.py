@@ -7,26 +7,13 @@ from typing import Any
 
 from ..algebra.notation import s
 from ..errors import InputError, QonsError
+from ..expressions import nodes as ex
 from ..expressions.building import refuse_sequences
 from ..expressions.instances import SITES, indices_in, is_closed, names_in, unfolded
 from ..expressions.lets import typed_lets
 from ..expressions.lookalikes import refuse_lookalikes
 from ..expressions.names import ALGEBRAIC, ANGLES, FIELDS, KNOWN, OF_CHAIN, Notation
-from ..expressions.nodes import (
-    Current,
-    Defined,
-    Expression,
-    Function,
-    Indexed,
-    IndexPower,
-    IndexSum,
-    Number,
-    Power,
-    Symbol,
-    Transfer,
-    is_scalar,
-    number,
-)
+from ..expressions.nodes import Expression, Symbol, is_scalar, number
 from ..expressions.ranges import Range
 from ..expressions.superscripts import marked_sites, unmarked
 from ..expressions.traversal import G_ZERO, nodes, operator_kinds, substituted, symbols_in, takes_root_of_q
@@ -60,7 +47,9 @@ def notation_for(values: Any, symbols: Iterable[Any], lets: Any = ()) -> Notatio
 
 def arguments_of_currents(*expressions: Expression) -> set[str]:
     """The x of Wm(x) is not the paper's e^α."""
-    return symbols_in(*(node.argument for node in nodes(*expressions) if isinstance(node, Current))) & set(EXPONENTIALS)
+    return symbols_in(*(node.argument for node in nodes(*expressions) if isinstance(node, ex.Current))) & set(
+        EXPONENTIALS
+    )
 
 
 def own_values(parameters: Parameters) -> dict[str, Expression]:
@@ -89,7 +78,7 @@ def tie_clauses(names: Iterable[str]) -> list[str]:
 def free_scalars(parameters: Parameters, *expressions: Expression) -> tuple[str, ...] | None:
     """The free names in `expressions` that have no meaning on a chain."""
     names = {name for name in names_in(*expressions) if parameters._is_free(name)} - {*ALGEBRAIC, *FIELDS, "rho", SITES}
-    spectral = {"u", "v"} if Transfer in operator_kinds(*expressions) else set()
+    spectral = {"u", "v"} if ex.Transfer in operator_kinds(*expressions) else set()
     return tuple(sorted(names - spectral - parameters._ties())) or None
 
 
@@ -137,24 +126,24 @@ def _root_of_unity_clause(parameters: Parameters) -> list[str]:
 
 
 def _reaches_g_zero(ranges: Mapping[str, Range], *expressions: Expression) -> bool:
-    subscripts = [x.subscript for x in nodes(*expressions) if isinstance(x, Indexed) and x.name in ("G", "Gt")]
+    subscripts = [x.subscript for x in nodes(*expressions) if isinstance(x, ex.Indexed) and x.name in ("G", "Gt")]
     firsts = {name: number(ranges.get(name, Range()).first) for name in symbols_in(*subscripts)}
     with suppress(QonsError):
-        return any(isinstance(n := substituted(x, firsts), Number) and n.value < 1 for x in subscripts)
+        return any(isinstance(n := substituted(x, firsts), ex.Number) and n.value < 1 for x in subscripts)
     return True
 
 
 def _may_have_poles(indices: Iterable[str], *expressions: Expression) -> bool:
     """Whether a coefficient could be infinite at some index or N, as 1/(k − 5) is."""
-    varying = {SITES, *indices, *(x.variable for x in nodes(*expressions) if isinstance(x, IndexSum))}
+    varying = {SITES, *indices, *(x.variable for x in nodes(*expressions) if isinstance(x, ex.IndexSum))}
 
     def singular_part(node: Expression) -> Expression | None:
         match node:
-            case Power(base, exponent) if exponent < 0 and not isinstance(base, IndexPower):
+            case ex.Power(base, exponent) if exponent < 0 and not isinstance(base, ex.IndexPower):
                 return base
-            case IndexPower(base) | Function("tan" | "tanh" | "coth" | "log", base):
+            case ex.IndexPower(base) | ex.Function("tan" | "tanh" | "coth" | "log", base):
                 return base
-        return node if isinstance(node, Defined) and is_scalar(node) else None
+        return node if isinstance(node, ex.Defined) and is_scalar(node) else None
 
     return any(names_in(part) & varying for part in map(singular_part, nodes(*expressions)) if part is not None)
 

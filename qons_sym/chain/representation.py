@@ -9,27 +9,10 @@ from flint import acb, acb_mat, fmpq, fmpq_poly
 from ..algebra.letters import family_of, letter, letter_of, level_of
 from ..algebra.notation import eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, s
 from ..errors import InputError, PoleError
+from ..expressions import nodes as ex
 from ..expressions.folding import Arithmetic, Folder, Ring, S
 from ..expressions.instances import SITES
-from ..expressions.nodes import (
-    ONE,
-    Bracket,
-    Central,
-    Charge,
-    Current,
-    ExplicitMatrix,
-    Expression,
-    Generator,
-    Hamiltonian,
-    Image,
-    OfSites,
-    Power,
-    RootVector,
-    Series,
-    Transfer,
-    is_scalar,
-    number,
-)
+from ..expressions.nodes import ONE, Expression, is_scalar, number
 from ..expressions.operators import H
 from ..expressions.traversal import nodes, operator_kinds, operators_in, substituted
 from ..runtime.caching import cached_property
@@ -52,10 +35,10 @@ T = TypeVar("T")
 LEFT_PARAMETERS = (s, eps_p, eps_m, k_p, k_m)
 NINE_PARAMETERS = (*LEFT_PARAMETERS, kappa, kappa_star, kappa_p, kappa_m)
 _DEPENDENCIES: dict[type, tuple[Expression, ...]] = {
-    **dict.fromkeys((Generator, Current, Series, RootVector, Central), LEFT_PARAMETERS),
-    Hamiltonian: COUPLINGS,
-    Charge: NINE_PARAMETERS,
-    Transfer: NINE_PARAMETERS,
+    **dict.fromkeys((ex.Generator, ex.Current, ex.Series, ex.RootVector, ex.Central), LEFT_PARAMETERS),
+    ex.Hamiltonian: COUPLINGS,
+    ex.Charge: NINE_PARAMETERS,
+    ex.Transfer: NINE_PARAMETERS,
 }
 
 
@@ -73,16 +56,16 @@ def explicit_matrix(rows: Sequence[Sequence[Expression]]) -> Expression:
     """A matrix, given by its entries, as a named operator."""
     positions: dict[Expression, int] = {}
     layout = tuple(tuple(positions.setdefault(entry, len(positions)) for entry in row) for row in rows)
-    return ExplicitMatrix(layout, tuple(positions))
+    return ex.ExplicitMatrix(layout, tuple(positions))
 
 
-def step_for(letter: int | Monodromy | Series | OfSites, site: Site) -> Step:
+def step_for(letter: int | Monodromy | ex.Series | ex.OfSites, site: Site) -> Step:
     if isinstance(letter, int):
         return generator_step(letter, site)
     return monodromy_step(letter, site) if isinstance(letter, Monodromy) else step_of(letter, site)
 
 
-def start_value(letter: Monodromy | Series | OfSites) -> Expression:
+def start_value(letter: Monodromy | ex.Series | ex.OfSites) -> Expression:
     return monodromy_start(letter) if isinstance(letter, Monodromy) else start_of(letter)
 
 
@@ -96,7 +79,7 @@ def suits_vectors(expression: Expression) -> bool:
 
     def count(node: Expression) -> int:
         if node not in passes:
-            repeats = 2 if isinstance(node, Bracket) else int(node.exponent) if isinstance(node, Power) else 1
+            repeats = 2 if isinstance(node, ex.Bracket) else int(node.exponent) if isinstance(node, ex.Power) else 1
             passes[node] = 0 if is_scalar(node) else max(repeats * sum(map(count, node.children)), 1)
         return passes[node]
 
@@ -162,18 +145,18 @@ class Representation(Generic[S]):
 
     def _named(self, node: Expression, sites: Sites) -> int:
         match node:
-            case Central(subscript):
+            case ex.Central(subscript):
                 return self.matrix(substituted(central_value(subscript), {SITES: number(len(sites))}), sites)
-            case Hamiltonian():
+            case ex.Hamiltonian():
                 terms = local_terms(sites)
                 return self._combination((ENERGY_SCALE * x.coefficient, self._placed(x, sites)) for x in terms)
-            case Transfer(argument):
+            case ex.Transfer(argument):
                 return self._combination((c, self._letter(entry, sites)) for c, entry in transfer_terms(argument))
-            case Current():
+            case ex.Current():
                 return self.matrix(current_in_series(node), sites)
-            case Series() | OfSites():
+            case ex.Series() | ex.OfSites():
                 return self._letter(node, sites)
-            case ExplicitMatrix(layout, entries):
+            case ex.ExplicitMatrix(layout, entries):
                 places = (((i, j), k) for i, row in enumerate(layout) for j, k in enumerate(row))
                 return self.trees.from_entries({place: self.scalar(entries[k]) for place, k in places}, sites)
         return self._letter(letter_of(node), sites)
@@ -226,7 +209,7 @@ class ExactMatrices(Representation[Element]):
         require("memory", self._bytes)
 
     def _named(self, node: Expression, sites: Sites) -> int:
-        if isinstance(node, Generator):
+        if isinstance(node, ex.Generator):
             self._require_room(letter_of(node), sites)
         return super()._named(node, sites)
 
@@ -277,7 +260,7 @@ class _NumPyArithmetic(Arithmetic):
 
 
 def has_no_products(expression: Expression) -> bool:
-    return expression.degree <= 1 and not operator_kinds(expression) & {RootVector, Image}
+    return expression.degree <= 1 and not operator_kinds(expression) & {ex.RootVector, ex.Image}
 
 
 def _dense(
@@ -324,12 +307,12 @@ def float_matrix(point: Point, expression: Expression, sites: Sites) -> Array:
 
 def _lowered(operator: Expression) -> Expression:
     match operator:
-        case Generator(name, subscript):
-            return Generator(name, max(-1, min(subscript, 2)))
-        case Charge(subscript):
-            return Charge(min(subscript, 3))
-        case RootVector(name, subscript):
-            return RootVector(name, max(-2, min(subscript, 2)))
+        case ex.Generator(name, subscript):
+            return ex.Generator(name, max(-1, min(subscript, 2)))
+        case ex.Charge(subscript):
+            return ex.Charge(min(subscript, 3))
+        case ex.RootVector(name, subscript):
+            return ex.RootVector(name, max(-2, min(subscript, 2)))
     return operator
 
 
@@ -340,12 +323,12 @@ def require_finite(point: Point, expression: Expression, sites: Sites | None) ->
         tree: Representation[Any] = ExactMatrices(point) if point.symbols else Representation(point.ball, _ball_key)
         for node in operators_in(expression):
             try:
-                needed = len(sites) if isinstance(node, ExplicitMatrix) else 2 if node == H else 1
+                needed = len(sites) if isinstance(node, ex.ExplicitMatrix) else 2 if node == H else 1
                 tree.matrix(_lowered(node), Sites(sites[:needed]))
             except PoleError as error:
                 raise PoleError(f"{node} has a pole: {str(error)[0].lower()}{str(error)[1:]}") from None
         for part in nodes(expression):
-            if isinstance(part, Bracket):
+            if isinstance(part, ex.Bracket):
                 tree.scalar(1 / part.factor)
             elif not is_scalar(part) or part is expression:
                 for scalar in filter(is_scalar, (part, *part.children)):

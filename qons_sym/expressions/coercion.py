@@ -10,19 +10,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..runtime.size_limits import require
+from . import nodes as ex
 from .names import Notation
-from .nodes import (
-    IMAGINARY_UNIT,
-    ZERO,
-    Expression,
-    Identity,
-    IndexSum,
-    NamedOperator,
-    Operand,
-    Symbol,
-    is_scalar,
-    number,
-)
+from .nodes import IMAGINARY_UNIT, ZERO, Expression, Identity, Symbol, is_scalar, number
 from .parsing import PLAIN, Claim, parse, parse_claim
 from .sympy_bridge import from_sympy
 from .traversal import nodes, replaced, substituted, symbols_in
@@ -72,7 +62,7 @@ def to_expression(value: Any) -> Expression:
     if isinstance(value, numbers.Complex):
         real, imaginary = to_expression(value.real), to_expression(value.imag)
         return real if imaginary == ZERO else real + imaginary * IMAGINARY_UNIT
-    if isinstance(value, Operand):  # One that has no expression of its own.
+    if isinstance(value, ex.Operand):  # One that has no expression of its own.
         raise InputError("A chain's operator is one matrix: compare it with ==, or use W(0) and so on from qons_sym.")
     raise InputError(f"Cannot read an object of type {type(value).__name__} as a number or an expression.")
 
@@ -92,7 +82,7 @@ def read_replacements(values: Any) -> dict[Expression, Expression]:
         raise InputError('The replacements are a mapping, such as {"W[0]": "W[1]"}.')
     pairs = {to_expression(old): to_expression(new) for old, new in values.items()}
     for old, new in pairs.items():
-        if not isinstance(old, Symbol | NamedOperator):
+        if not isinstance(old, Symbol | ex.NamedOperator):
             raise InputError(f"Only a name or a single operator can be replaced, not {old}.")
         if is_scalar(old) and not is_scalar(new):
             raise InputError(f"The scalar {old} cannot be replaced by the operator {new}.")
@@ -105,7 +95,7 @@ def with_replacements(expression: Expression, values: Any) -> Expression:
     held = {old: Symbol(f"the new {old}") for old in pairs if is_scalar(old)}
     marked = substituted(expression, {str(old): name for old, name in held.items()})
     marks = {substituted(old, {str(x): name for x, name in held.items()}): new for old, new in pairs.items()}
-    for total in (x for x in nodes(expression) if isinstance(x, IndexSum)):
+    for total in (x for x in nodes(expression) if isinstance(x, ex.IndexSum)):
         if total.variable in symbols_in(*pairs.values()):
             raise InputError(f"A replacement cannot mention {total.variable}, over which a sum runs.")
     return replaced(marked, marks.get)

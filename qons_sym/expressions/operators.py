@@ -4,33 +4,19 @@ from typing import Any
 
 from ..errors import InputError
 from ..runtime.size_limits import whole_number
-from .nodes import (
-    ONE,
-    Current,
-    Expression,
-    FamilyName,
-    Hamiltonian,
-    Indexed,
-    Number,
-    Operand,
-    Services,
-    Symbol,
-    Transfer,
-    bracket,
-    checked_index,
-    is_scalar,
-)
+from . import nodes as ex
+from .nodes import ONE, Expression, Symbol, bracket, checked_index, is_scalar
 from .traversal import image, named_operator
 
 _LOWEST = {"G": 0, "Gt": 0, "Z": 0, "I": 1}
 
 
-def _subscripted(name: FamilyName, n: Any) -> Expression:
-    subscript = Services.read(n) if isinstance(n, str | Expression) or hasattr(n, "free_symbols") else n
-    if isinstance(subscript, Number) and subscript.value.denominator == 1:
+def _subscripted(name: ex.FamilyName, n: Any) -> Expression:
+    subscript = ex.Services.read(n) if isinstance(n, str | Expression) or hasattr(n, "free_symbols") else n
+    if isinstance(subscript, ex.Number) and subscript.value.denominator == 1:
         subscript = int(subscript.value)
-    if isinstance(subscript, Expression) and not isinstance(subscript, Number):
-        return Indexed(name, checked_index(subscript, f"The subscript of {name} must be a whole number"))
+    if isinstance(subscript, Expression) and not isinstance(subscript, ex.Number):
+        return ex.Indexed(name, checked_index(subscript, f"The subscript of {name} must be a whole number"))
     return named_operator(name, whole_number(subscript, f"The subscript of {name}", _LOWEST.get(name)))
 
 
@@ -99,12 +85,12 @@ def Z(n: Any) -> Expression:
     return _subscripted("Z", n)
 
 
-H: Expression = Hamiltonian()
+H: Expression = ex.Hamiltonian()
 INDEXED = {"W": W, "G": G, "Gt": Gt, "I": I, "B": B, "Bd": Bd, "Z": Z}
 
 
 def _mapped(name: str, element: Any) -> Any:
-    operand = element if isinstance(element, Operand) else Services.read(element)
+    operand = element if isinstance(element, ex.Operand) else ex.Services.read(element)
     return operand._combine(ONE, lambda own, _: image(name, own))
 
 
@@ -152,16 +138,16 @@ def t(u: Any = "u") -> Expression:
     >>> t("2*u")
     t(2*u)
     """
-    argument = Services.read(u)
+    argument = ex.Services.read(u)
     if not is_scalar(argument):
         raise InputError(f"The argument of t must be a scalar, not {argument}.")
-    return Transfer(argument)
+    return ex.Transfer(argument)
 
 
 def current(name: Any, argument: Expression) -> Expression:
     if not is_scalar(argument):
         raise InputError(f"The argument of {name} must be a scalar, not {argument}.")
-    return Current(name, argument)
+    return ex.Current(name, argument)
 
 
 def Wm(x: Any) -> Expression:
@@ -170,7 +156,7 @@ def Wm(x: Any) -> Expression:
     >>> Wm("y")
     Wm(y)
     """
-    return current("Wm", Services.read(x))
+    return current("Wm", ex.Services.read(x))
 
 
 def Wp(x: Any) -> Expression:
@@ -179,7 +165,7 @@ def Wp(x: Any) -> Expression:
     >>> Wp("y")
     Wp(y)
     """
-    return current("Wp", Services.read(x))
+    return current("Wp", ex.Services.read(x))
 
 
 def Gc(x: Any) -> Expression:
@@ -188,7 +174,7 @@ def Gc(x: Any) -> Expression:
     >>> Gc("y")
     Gc(y)
     """
-    return current("Gc", Services.read(x))
+    return current("Gc", ex.Services.read(x))
 
 
 def Gtc(x: Any) -> Expression:
@@ -197,7 +183,7 @@ def Gtc(x: Any) -> Expression:
     >>> Gtc("y")
     Gtc(y)
     """
-    return current("Gtc", Services.read(x))
+    return current("Gtc", ex.Services.read(x))
 
 
 def comm(a: Any, b: Any) -> Any:
@@ -215,9 +201,9 @@ def qcomm(a: Any, b: Any, factor: Any = "s") -> Any:
     >>> qcomm(W(0), W(1), "1/s")
     qcomm(W[0], W[1], 1/s)
     """
-    scale = Services.read(factor)
-    if all(isinstance(x, str) or Services.is_operand(x) for x in (a, b)):
-        return bracket(Services.read(a), Services.read(b), scale)
+    scale = ex.Services.read(factor)
+    if all(isinstance(x, str) or ex.Services.is_operand(x) for x in (a, b)):
+        return bracket(ex.Services.read(a), ex.Services.read(b), scale)
     return scale * (a * b) - (b * a) / scale
 
 

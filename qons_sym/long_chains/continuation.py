@@ -69,6 +69,7 @@ def _first_step(behind: Setting, ahead: Setting) -> float:
     return 0.05 / max(1, distance / min(float(1 + behind.delta), 1))
 
 
+@working_precision(64)
 def followed(task: Task, effort: Effort, start: Start) -> Seed | None:
     """None if the path is lost."""
     point, care = task.point, effort.care

@@ -11,7 +11,7 @@ from ..bethe.inversion import Inversion, diagonal_term
 from ..bethe.settings import Setting
 from ..certify.newton import polished
 from ..chain.polynomial_transfer import Factors, transfer_factors
-from ..runtime.giving_up import GaveUp
+from ..errors import GaveUp
 from ..runtime.libraries import Array, np
 from ..scalars.precision import working_precision
 from .sparse_states import balancing

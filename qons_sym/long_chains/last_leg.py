@@ -20,7 +20,7 @@ from ..bethe.slopes import energy_slopes
 from ..certify.krawczyk import enclosure
 from ..certify.newton import Matrix, System, polished
 from ..certify.paths import Path, PathLost
-from ..runtime.giving_up import GaveUp
+from ..errors import GaveUp
 from ..scalars.precision import packed, working_precision
 from .task import Seed, Task
 
@@ -102,6 +102,7 @@ class _Leg:
         raise GaveUp("A level did not pass Krawczyk's test")
 
 
+@working_precision(64)
 def certified_level(task: Task, wanted: Wanted, care: int, may_end: bool, seed: Seed) -> Level:
     """Its energy has about `wanted.bits` after the point."""
     return _Leg(task, wanted, seed, task.is_diagonal).level(care, may_end)

@@ -14,8 +14,7 @@ from flint import arb
 
 from ..bethe.inversion import Inversion
 from ..certify.newton import bits_of
-from ..errors import LimitError
-from ..runtime.giving_up import GaveUp
+from ..errors import GaveUp, LimitError
 from ..scalars.precision import working_precision
 from .continuation import Effort, followed
 from .sparse_states import lowest_states

@@ -1,38 +1,32 @@
 """The lowest levels one by one, from either kind of seed. Each is certified; that none is missing is not."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager
 from functools import partial
 from itertools import combinations, compress
-from typing import Any, Self, TypeVar
 
 from ..bethe.level import Level
 from ..bethe.settings import Setting
 from ..certify.clusters import overlapping_groups
 from ..chain.couplings import all_vanish
 from ..chain.hamiltonian import DELTA, LEFT, RIGHT
-from ..runtime.giving_up import GaveUp
-from ..runtime.progress import progress
-from ..runtime.size_limits import limits, overrides
-from ..runtime.timeouts import Deadline, current_deadline, until
-from ..runtime.workers import may_start_processes, process_pool, worker_count
-from ..scalars.precision import packed, unpacked, working_precision
+from ..errors import GaveUp
+from ..runtime.workers import each, pool_if_useful, worker_count
+from ..scalars.precision import packed, unpacked
 from . import lanczos, seed_search
 from .last_leg import Wanted, certified_level, simple_level
 from .sparse_states import lowest_states
 from .task import Seed, Task
 
-T = TypeVar("T")
-R = TypeVar("R")
-
 _PARALLEL_WORK = 1 << 22  # Levels times N² times bits; below this, starting processes costs more than it saves.
 _RITZ_ERROR, _HERMITIAN_ERROR = 1e-9, 1e-13
 
 
-def _within_limits(changed: dict[str, int], deadline: Deadline | None, function: Callable[[T], R], item: T) -> R:
-    with limits(**changed), until(deadline), working_precision(64):
-        return function(item)
+def pool_for(task: Task, count: int, workers: int | None) -> AbstractContextManager[Executor | None]:
+    followed, available = task.with_spares(count), worker_count(workers)
+    return pool_if_useful(min(available, followed) if followed * task.length**2 * task.bits >= _PARALLEL_WORK else 1)
 
 
 def _can_be_certified(task: Task, wanted: Wanted, seed: Seed) -> bool:
@@ -61,41 +55,22 @@ def _partner(level: Level, magnetisation: int) -> Level:
 
 
 class SingleLevels:
-    """Use it in a `with` block, which ends its workers. Call `levels` again for more digits."""
+    """Call `levels` again for more digits."""
 
-    def __init__(self, task: Task, count: int, method: str, workers: int | None, is_hasty: bool) -> None:
+    def __init__(self, task: Task, count: int, method: str, pool: Executor | None, is_hasty: bool) -> None:
         task.require_doubles()
         self._task, self._count, self._method, self._is_hasty = task, count, method, is_hasty
-        self._followed = task.with_spares(count)
-        self._workers = min(worker_count(workers), self._followed)
-        if self._followed * task.length**2 * task.bits < _PARALLEL_WORK or not may_start_processes():
-            self._workers = 1
-        self._stack = ExitStack()
-        self._run: Callable[..., Iterator[Any]] = map
+        self._followed, self._each = task.with_spares(count), partial(each, pool)
         self._seeds: list[Seed] = []
         self._ceiling: float | None = None  # Lanczos left out nothing below this.
         self.checked_sites = task.length if method == "lanczos" else None  # Where Lanczos confirmed the order.
-
-    def __enter__(self) -> Self:
-        if self._workers > 1:
-            self._run = self._stack.enter_context(process_pool(self._workers)).map
-        return self
-
-    def __exit__(self, *details: Any) -> None:
-        self._stack.__exit__(*details)
-
-    def _each(self, function: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:
-        run = self._run if len(items) > 1 else map
-        return list(
-            progress(run(partial(_within_limits, overrides(), current_deadline(), function), items), label, len(items))
-        )
 
     def _height_of(self, level: Level) -> float:
         return (complex(unpacked(level.energy)) * self._task.direction).real
 
     def _by_continuation(self) -> list[Seed]:
-        each = partial(self._each, label="moving the fields")
-        seeds, self.checked_sites, ceiling = seed_search.seeds(self._task, self._count, each, self._is_hasty)
+        moved = partial(self._each, label="moving the fields")
+        seeds, self.checked_sites, ceiling = seed_search.seeds(self._task, self._count, moved, self._is_hasty)
         self._ceiling = None if ceiling is None else ceiling - self._task.distance
         return seeds
 

@@ -8,8 +8,8 @@ from ..bethe.settings import Setting
 from ..chain.basis import Basis, sectors_of
 from ..chain.hamiltonian import LocalTerm, local_terms
 from ..chain.sites import Sites
+from ..errors import GaveUp
 from ..expressions.nodes import Expression
-from ..runtime.giving_up import GaveUp
 from ..runtime.libraries import Array, np, scipy
 from ..runtime.size_limits import require
 from ..runtime.timeouts import check_budget

@@ -15,9 +15,9 @@ from ..chain.hamiltonian import DELTA, ENERGY_SCALE
 from ..chain.parameters import Parameters
 from ..chain.representation import point_for
 from ..chain.sites import Sites
+from ..errors import GaveUp
 from ..expressions.nodes import call, sqrt
 from ..expressions.operators import H
-from ..runtime.giving_up import GaveUp
 from ..scalars.point import Point
 from ..scalars.precision import Packed, packed, unpacked, working_precision
 

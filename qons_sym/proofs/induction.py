@@ -5,20 +5,19 @@ Each function yields names with values that must all be zero.
 
 import itertools
 from collections.abc import Iterable, Iterator
-from functools import cache
 
 from ..algebra import notation as n
 from ..algebra.letters import Family, letter
 from ..algebra.series_rules import At, SeriesOrder, commutator
-from ..algebra.words import Letters, Vector, combined
+from ..algebra.words import Vector, combined
 from ..chain.coefficients import epsilon_pair
-from ..chain.currents import series_starts, series_table
 from ..chain.parameters import Parameters
 from ..chain.representation import LEFT_PARAMETERS
 from ..chain.sites import SPIN_HALF, Site
 from ..expressions.nodes import ONE, ZERO, Expression, Series, Symbol
 from ..scalars.field import Element
-from .stepper import Blocks, Stepper
+from ..scalars.point import Point
+from .stepper import Stepper
 
 Residuals = Iterator[tuple[str, Iterable[Element]]]  # Each is worked out as it is read.
 
@@ -28,44 +27,26 @@ _FAMILY_NAMES = {Family.G: "G", Family.W_MINUS: "W-", Family.W_PLUS: "W+", Famil
 _RECURRENCE_ORDER = len(Family) + 1 + 2
 
 
-class _GeneratingFunctions(Stepper):
-    """The site step and the N = 0 values of the four series, worked out anew from the tables."""
-
-    def __init__(self) -> None:
-        super().__init__(Parameters()._point(*LEFT_PARAMETERS, _X, _Y), ordered=False)
-        self._starts = cache(series_starts)
-
-    def _letter_image(self, code: Series, site: Site) -> Blocks:
-        terms: dict[tuple[int, int], list[tuple[Letters, Element]]] = {place: [] for place in site.places}
-        for (row, column, source), c in series_table(Family(code.family), code.argument, site).items():
-            word = () if source is None else (Series(source, code.argument, 0),)
-            terms[row, column].append((word, self.point.exact(c)))
-        return [combined(own) for own in terms.values()]
-
-    def _letter_value(self, code: Series) -> Element:
-        return self.point.exact(self._starts(code.argument)[code.family])
-
-    def relation(self, later: Family, earlier: Family) -> Vector:
-        first, second, exact = Series(later, _Y, 0), Series(earlier, _X, 0), self.point.exact
-        right = () if later == earlier else commutator(later, At(_Y), earlier, At(_X))
-        return combined(
-            [((first, second), exact(ONE)), ((second, first), exact(-ONE)), *((w, exact(-c)) for w, c in right)]
-        )
-
-    def stepped(self, relation: Vector) -> Iterator[Element]:
-        order = SeriesOrder(self.point)
-        for block in range(len(SPIN_HALF.places)):
-            yield from order.ordered(self.entry(relation, SPIN_HALF, block)).values()
+def _exchange_rule(point: Point, later: Family, earlier: Family) -> Vector:
+    first, second = Series(later, _Y, 0), Series(earlier, _X, 0)
+    right = () if later == earlier else commutator(later, At(_Y), earlier, At(_X))
+    terms = [((first, second), ONE), ((second, first), -ONE), *((word, -c) for word, c in right)]
+    return combined((word, point.exact(c)) for word, c in terms)
 
 
-def exchange_rule_induction() -> Residuals:
+def exchange_rule_induction(site: Site = SPIN_HALF) -> Residuals:
     """The N = 0 values obey each rule, and D of each rule follows from the rules: so they hold at every N."""
-    functions = _GeneratingFunctions()
+    point = Parameters()._point(*LEFT_PARAMETERS, _X, _Y)
+    stepper, order = Stepper(point, ordered=False), SeriesOrder(point)
+
+    def stepped(rule: Vector) -> Iterator[Element]:
+        for block in range(len(site.places)):
+            yield from order.ordered(stepper.entry(rule, site, block)).values()
+
     for earlier, later in itertools.combinations_with_replacement(Family, 2):
-        relation = functions.relation(later, earlier)
-        name = f"[{_FAMILY_NAMES[later]}, {_FAMILY_NAMES[earlier]}]"
-        yield f"{name}, base N = 0", [functions.value(relation)]
-        yield f"{name}, step N-1 to N", functions.stepped(relation)
+        rule, name = _exchange_rule(point, later, earlier), f"[{_FAMILY_NAMES[later]}, {_FAMILY_NAMES[earlier]}]"
+        yield f"{name}, base N = 0", [stepper.value(rule)]
+        yield f"{name}, step N-1 to N", stepped(rule)
 
 
 def _constants(even: Expression, odd: Expression, shift: int) -> dict[Family, Expression]:

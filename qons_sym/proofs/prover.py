@@ -14,23 +14,9 @@ from ..chain.parameters import Parameters
 from ..chain.representation import ExactMatrices, point_for, require_finite
 from ..chain.sites import Sites
 from ..errors import ParameterError, PoleError, UndecidedError
+from ..expressions import nodes as ex
 from ..expressions.instances import SITES
-from ..expressions.nodes import (
-    ONE,
-    Central,
-    Charge,
-    Current,
-    Expression,
-    Generator,
-    Hamiltonian,
-    Image,
-    OfSites,
-    RootVector,
-    Series,
-    Symbol,
-    Transfer,
-    number,
-)
+from ..expressions.nodes import ONE, Expression, Symbol, number
 from ..expressions.traversal import operator_kinds, operators_in, replaced, substituted, symbols_in
 from ..runtime.caching import cached_property
 from . import closure, witnesses
@@ -41,7 +27,7 @@ from .outcomes import BY_MATRICES, ON_CENTRE, ON_FACTORS, ON_LINEAR, ON_RULES, O
 from .stepper import Stepper, is_best_unordered, rules_apply
 
 _LOW_CENTRE = 4  # Higher central elements are long in the generators.
-_OF_THE_ALGEBRA = {Generator, Charge, Current, Series, RootVector, Image}
+_OF_THE_ALGEBRA = {ex.Generator, ex.Charge, ex.Current, ex.Series, ex.RootVector, ex.Image}
 
 
 class Decision:
@@ -60,7 +46,7 @@ class Decision:
         return self._stepper.expand(self.residual)
 
     def _grounds(self, *more: str) -> tuple[str, ...]:
-        centre = [ON_CENTRE] * (Central in operator_kinds(self.residual))
+        centre = [ON_CENTRE] * (ex.Central in operator_kinds(self.residual))
         return (*([ON_RULES] if self._stepper.words.ordered else []), *centre, *more)
 
     def _screen(self, sites: Sites) -> Position | None:
@@ -99,27 +85,29 @@ class Decision:
     def _by_rules_of_aq(self) -> Proof | None:
         """For the two cases in which the site step's words would hide that a claim holds in A_q."""
         kinds = operator_kinds(self.residual)
-        if not set() < kinds <= {*_OF_THE_ALGEBRA, Central} or self.point.vanishes(rho * p):
+        if not set() < kinds <= {*_OF_THE_ALGEBRA, ex.Central} or self.point.vanishes(rho * p):
             return None
-        if Central not in kinds and self._stepper.words.ordered:
+        if ex.Central not in kinds and self._stepper.words.ordered:
             return None
-        is_low = all(x.subscript <= _LOW_CENTRE for x in operators_in(self.residual) if isinstance(x, Central))
+        is_low = all(x.subscript <= _LOW_CENTRE for x in operators_in(self.residual) if isinstance(x, ex.Central))
         attempts = dict.fromkeys((centre_as_scalars(self.residual), *[self.residual] * is_low))
         with suppress(PoleError):
             if any(is_zero(NormalForms(self.parameters, AQ, GENERATORS, x)(x)) for x in attempts):
-                return Proof("normal form", (ON_RULES, *[ON_FACTORS] * (Central in kinds)), holds_in_aq=True)
+                return Proof("normal form", (ON_RULES, *[ON_FACTORS] * (ex.Central in kinds)), holds_in_aq=True)
         return None
 
     def by_normal_form(self, sites: Sites | None = None) -> Proof | None:
         count = Symbol(SITES) if sites is None else number(len(sites))
-        with_n = replaced(self.residual, lambda x: count**x.power if isinstance(x, OfSites) and x.base == ONE else None)
+        with_n = replaced(
+            self.residual, lambda x: count**x.power if isinstance(x, ex.OfSites) and x.base == ONE else None
+        )
         if suits_roots(self.point, with_n):
             return self._by_root_form(with_n, sites)
         if proof := self._by_rules_of_aq():
             return proof
         method = "normal form" if self._stepper.words.ordered else "expansion"
         vector = self._vector
-        if self._stepper.words.ordered and {Current, Series} & operator_kinds(self.residual):
+        if self._stepper.words.ordered and {ex.Current, ex.Series} & operator_kinds(self.residual):
             vector = SeriesOrder(self.point).ordered(vector)
         holds_in_aq = set() < operator_kinds(self.residual) <= _OF_THE_ALGEBRA
         return Proof(method, self._grounds() or ("the ring axioms alone",), holds_in_aq) if is_zero(vector) else None
@@ -130,9 +118,9 @@ class Decision:
         What holds for free parameters holds wherever its ingredients are finite, which has been checked.
         """
         names = operator_kinds(self.residual)
-        if not names & {Hamiltonian, Charge, Transfer}:
+        if not names & {ex.Hamiltonian, ex.Charge, ex.Transfer}:
             return None
-        used = {x.name for x in COUPLINGS if Hamiltonian in names} | (
+        used = {x.name for x in COUPLINGS if ex.Hamiltonian in names} | (
             symbols_in(self.residual) & set(DEFAULT_COUPLINGS)
         )
         try:
@@ -162,7 +150,7 @@ class Decision:
         if not sites:
             return self._by_matrices(sites)
         if witnesses.suits_matrices(self.point, self.residual, sites):
-            if not self.point.field.variables and {Transfer, Current, Series} & operator_kinds(self.residual):
+            if not self.point.field.variables and {ex.Transfer, ex.Current, ex.Series} & operator_kinds(self.residual):
                 return self._by_matrices(sites)  # The screen would be these very matrices.
             return self._screen(sites) or self.by_normal_form(sites) or self._by_matrices(sites)
         # What holds on short chains is most likely true, and then a vector would be wasted.

@@ -23,20 +23,8 @@ from ..chain.representation import LEFT_PARAMETERS, start_value, step_for
 from ..chain.site_step import StartValues, Step
 from ..chain.sites import Site, Sites
 from ..chain.sklyanin import transfer_terms
-from ..expressions.nodes import (
-    ONE,
-    ZERO,
-    Central,
-    Charge,
-    Current,
-    Expression,
-    Generator,
-    OfSites,
-    RootVector,
-    Series,
-    Symbol,
-    Transfer,
-)
+from ..expressions import nodes as ex
+from ..expressions.nodes import ONE, ZERO, Expression, Symbol
 from ..expressions.operators import G, Gt, W
 from ..expressions.traversal import operator_kinds, operators_in
 from ..scalars.field import Element, cleared
@@ -90,7 +78,7 @@ def _step_of(code: Any, site: Site) -> Step:
 def rules_apply(point: Point, expression: Expression) -> bool:
     """Whether there are generators to reorder, and nothing that the exchange rules divide by vanishes."""
     return (
-        bool(operator_kinds(expression) & {Generator, Charge, Current, Series, RootVector})
+        bool(operator_kinds(expression) & {ex.Generator, ex.Charge, ex.Current, ex.Series, ex.RootVector})
         and not point.exact(rho * p * d * s).is_zero()
     )
 
@@ -109,15 +97,15 @@ class Stepper:
         self._images: dict[Site, dict[Letters, Blocks]] = defaultdict(dict)
 
     def _named(self, node: Expression) -> Vector:
-        if isinstance(node, Generator):
+        if isinstance(node, ex.Generator):
             return self.words.generator(node)
-        if isinstance(node, Current):
+        if isinstance(node, ex.Current):
             return self.expand(current_in_series(node))
-        if isinstance(node, Central):
+        if isinstance(node, ex.Central):
             return self.expand(central_operator(node.subscript))
-        if isinstance(node, Series | OfSites):
+        if isinstance(node, ex.Series | ex.OfSites):
             return {(node,): self.point.field.one}
-        terms = transfer_terms(node.argument) if isinstance(node, Transfer) else _H_TERMS
+        terms = transfer_terms(node.argument) if isinstance(node, ex.Transfer) else _H_TERMS
         return combined(((code,), self.point.exact(c)) for c, code in terms)
 
     def expand_with_linear_relations(self, expression: Expression, sites: int) -> Vector:
@@ -136,7 +124,7 @@ class Stepper:
                 known[code] = words.scale(-1 / top, combined(terms))
             return known.get(code, {(code,): self.point.field.one})
 
-        return words.expander(lambda x: generator(letter_of(x)) if isinstance(x, Generator) else self._named(x))(
+        return words.expander(lambda x: generator(letter_of(x)) if isinstance(x, ex.Generator) else self._named(x))(
             expression
         )
 

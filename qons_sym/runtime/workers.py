@@ -7,14 +7,20 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor
-from contextlib import contextmanager, suppress
-from typing import Any
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import partial
+from typing import Any, TypeVar
 
 from ..errors import UndecidedError
 from .libraries import loky
-from .size_limits import whole_number
+from .progress import progress
+from .size_limits import limits, overrides, whole_number
+from .timeouts import Deadline, current_deadline, until
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SET_PARENT_DEATH_SIGNAL = 1  # For Linux's prctl.
@@ -64,3 +70,20 @@ def process_pool(workers: int) -> Iterator[Executor]:
         raise UndecidedError("A worker process died, perhaps out of memory; try fewer workers.") from None
     finally:
         pool.shutdown(kill_workers=True)
+
+
+def _as_in_parent(changed: dict[str, int], deadline: Deadline | None, function: Callable[[T], R], item: T) -> R:
+    with limits(**changed), until(deadline):
+        return function(item)
+
+
+def each(pool: Executor | None, function: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:
+    """Workers keep to the caller's limits and time budget."""
+    run = pool.map if pool and len(items) > 1 else map
+    return list(
+        progress(run(partial(_as_in_parent, overrides(), current_deadline(), function), items), label, len(items))
+    )
+
+
+def pool_if_useful(workers: int) -> AbstractContextManager[Executor | None]:
+    return process_pool(workers) if workers > 1 and may_start_processes() else nullcontext()

@@ -8,7 +8,7 @@ from flint import acb, ctx
 
 from ..certify.dense import Dense, polynomial_clusters
 from ..certify.diagonalisation import NotDiagonalised
-from ..certify.refinement import SparseBalls, refined_discs, spare_precision
+from ..certify.refinement import Sparse, SparseBalls, refined_discs, spare_precision
 from ..certify.root_finder import RootFinder
 from ..exact_levels.polynomial import characteristic_polynomial
 from ..expressions.folding import Arithmetic, Folder
@@ -35,16 +35,16 @@ def as_function_of_h(point: Point, operator: Expression, energies: Sequence[Ball
 
 
 def _balls(point: Point, entries: Entries) -> SparseBalls:
-    return SparseBalls(*entries[:4], [point.ball(x) for x in entries.values])
+    return Sparse(*entries[:4], [point.ball(x) for x in entries.entries])
 
 
 def _exact_polynomial(point: Point, entries: Entries) -> list[Element] | None:
-    own = Point(point.definitions, entries.values)
+    own = Point(point.definitions, entries.entries)
     if sites_for(entries.size) > limit("charpoly_sites") or own.field.atoms:
         return None
     rows = [[own.field.zero] * entries.size for _ in range(entries.size)]
     for row, column, k in zip(*(x.tolist() for x in entries[1:4]), strict=True):
-        rows[row][column] = own.exact(entries.values[k])
+        rows[row][column] = own.exact(entries.entries[k])
     return characteristic_polynomial(rows)
 
 

@@ -18,10 +18,10 @@ from ..certify.clusters import either_root
 from ..certify.root_finder import RootFinder
 from ..chain.hamiltonian import Couplings, LocalTerm, local_terms
 from ..chain.sites import Sites
+from ..errors import GaveUp
 from ..exact_levels.polynomial import characteristic_polynomial
 from ..expressions.nodes import IMAGINARY_UNIT, ONE, ZERO, Expression, total
 from ..expressions.traversal import symbols_in
-from ..runtime.giving_up import GaveUp
 from ..scalars.point import Point, cancelled
 from ..scalars.precision import Ball, with_rising_precision
 

@@ -10,10 +10,9 @@ from ..chain.parameters import Parameters
 from ..chain.representation import ball_matrix, point_for, require_finite
 from ..chain.sites import Sites
 from ..chain.sklyanin import GENERIC_TRANSFER
-from ..errors import InputError, PoleError, UndecidedError
+from ..errors import GaveUp, InputError, PoleError, UndecidedError
 from ..expressions.nodes import Expression
 from ..expressions.operators import H
-from ..runtime.giving_up import GaveUp
 from ..runtime.size_limits import limit, require
 from ..scalars.enclosure import Enclosure, rounded_levels, starting_bits
 from ..scalars.precision import with_rising_precision

@@ -13,11 +13,10 @@ from flint import acb, ctx
 from ..bethe.level import Level
 from ..certify.clusters import box, gershgorin_clusters, printed_discs
 from ..chain.hamiltonian import ENERGY_SCALE
-from ..errors import LimitError
+from ..errors import GaveUp, LimitError
 from ..long_chains.continuation import obstacle
 from ..long_chains.last_leg import Wanted
-from ..long_chains.single_levels import SingleLevels
-from ..runtime.giving_up import GaveUp
+from ..long_chains.single_levels import SingleLevels, pool_for
 from ..scalars.enclosure import Eigenvalue, decimal_ball, starting_bits
 from ..scalars.precision import Ball, unpacked, with_rising_precision
 from .problem import Found, Problem
@@ -72,7 +71,8 @@ def one_by_one(
             raise GaveUp("The state of a level could not be found")
         return Found(discs, list(map(details.describe, inside)) if details else [], source.checked_sites)
 
-    with SingleLevels(problem.task, count, method, problem.workers, is_hasty) as source:
+    with pool_for(problem.task, count, problem.workers) as pool:
+        source = SingleLevels(problem.task, count, method, pool, is_hasty)
         bits = starting_bits(problem.digits) + (details.spare_bits if details else 0)
         return with_rising_precision(attempt, bits, f"prove {problem.digits} digits")
 

@@ -5,9 +5,8 @@ from dataclasses import replace
 from typing import Protocol, cast
 
 from ..chain.representation import require_finite
-from ..errors import InputError, LimitError, UndecidedError
+from ..errors import GaveUp, InputError, LimitError, UndecidedError
 from ..long_chains.continuation import obstacle
-from ..runtime.giving_up import GaveUp
 from . import method_names
 from .problem import Found, Problem
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from ..certify.refinement import Sparse
 from ..chain.basis import Basis, sectors_of
 from ..chain.couplings import all_vanish
 from ..chain.hamiltonian import Couplings, local_terms
@@ -20,14 +21,7 @@ Symmetry = tuple[bool, bool]  # Whether it flips every spin, and whether it refl
 _Links = tuple[int, ...]  # Each site's partner, or the site itself if it has none.
 
 
-class Entries(NamedTuple):
-    """The entry at (rows[k], columns[k]) is values[which[k]]."""
-
-    size: int
-    rows: Array
-    columns: Array
-    which: Array
-    values: list[Expression]
+Entries = Sparse[Expression]
 
 
 class Block(NamedTuple):
@@ -78,7 +72,7 @@ def _spin_entries(couplings: Couplings, basis: Basis, images: Array, signs: Arra
         * (ONE if of_row == of_column else sqrt(number(Fraction(of_column, of_row))))
         for *counts, of_row, of_column in distinct.tolist()
     ]
-    return Entries(len(states), places[:, 0], places[:, 1], which.ravel(), values)
+    return Sparse(len(states), places[:, 0], places[:, 1], which.ravel(), values)
 
 
 def _spin_blocks(
@@ -127,7 +121,7 @@ def _link_entries(delta: Expression, length: int, unpaired: int) -> Entries:
         table += [(column, column, loops), *((row, column, length + count) for row, count in rows.items())]
     values = [*((length - 1 - 4 * loops) * delta for loops in range(length)), *(number(-2 * n) for n in range(length))]
     array = np.array(table)
-    return Entries(len(position), array[:, 0], array[:, 1], array[:, 2], values)
+    return Sparse(len(position), array[:, 0], array[:, 1], array[:, 2], values)
 
 
 def _multiplet_blocks(couplings: Couplings, length: int) -> Iterator[Block]:

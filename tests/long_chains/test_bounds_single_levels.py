@@ -14,11 +14,11 @@ from qons_sym.bethe.roots import BetheRoots
 from qons_sym.bethe.settings import Setting
 from qons_sym.bethe.slopes import energy_slopes
 from qons_sym.certify.krawczyk import enclosure
+from qons_sym.errors import GaveUp
 from qons_sym.long_chains import single_levels
 from qons_sym.long_chains.last_leg import Wanted, certified_level, simple_level
 from qons_sym.long_chains.quantities import quantities
 from qons_sym.long_chains.task import Seed, Task
-from qons_sym.runtime.giving_up import GaveUp
 from qons_sym.scalars.enclosure import Eigenvalue, exact_fraction
 from qons_sym.scalars.precision import packed, unpacked, working_precision
 from qons_sym.spectra import lowest
@@ -139,8 +139,8 @@ def test_one_level_is_not_counted_twice(monkeypatch, is_nudged):
 
     monkeypatch.setattr(single_levels, "certified_level", certified)
     monkeypatch.setattr(single_levels.SingleLevels, "_chosen_seeds", lambda _: seeds)
-    with single_levels.SingleLevels(task, 2, "lanczos", 1, False) as source, pytest.raises(GaveUp):
-        source.levels(Wanted(8))
+    with pytest.raises(GaveUp):
+        single_levels.SingleLevels(task, 2, "lanczos", None, False).levels(Wanted(8))
 
 
 def test_a_disc_that_may_be_the_lowest_is_kept():

@@ -10,7 +10,7 @@ import qons_sym as Q
 from qons_sym import Chain, G, Gt, H, I, Identity, W, catalogue, comm, discover, parse, prove, t, verify
 from qons_sym.algebra import rules
 from qons_sym.algebra.letters import Family
-from qons_sym.chain import site_step
+from qons_sym.chain import currents, site_step
 from qons_sym.chain.representation import ExactMatrices, point_for
 from qons_sym.chain.sites import SPIN_HALF, Sites
 from qons_sym.expressions.nodes import Bracket
@@ -85,6 +85,7 @@ def test_induction_fails_for_a_wrong_rule(pair, monkeypatch):
 def test_inductions_fail_for_wrong_start_values_or_a_wrong_step(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(site_step.START_RECURRENCE, Family.W_PLUS, {Family.W_MINUS: parse("1")})
+        patch.setattr(currents, "_starts", currents._starts.__wrapped__)
         assert not survives(induction.exchange_rule_induction())
         assert not survives(induction.linear_relation_inductions())
     assert survives(induction.linear_relation_inductions())

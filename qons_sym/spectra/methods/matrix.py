@@ -8,7 +8,7 @@ from ...certify.dense import Diagonaliser
 from ...certify.diagonalisation import NotDiagonalised
 from ...certify.refinement import SparseBalls, from_rows
 from ...chain.representation import ball_rows, has_no_products
-from ...runtime.giving_up import GaveUp
+from ...errors import GaveUp
 from ...runtime.size_limits import require
 from ..block_solver import discs_at_working_precision
 from ..problem import Found, Problem
