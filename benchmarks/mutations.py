@@ -24,6 +24,7 @@ CERTIFICATES = "tests/certify/test_certificates.py"
 # By the first of these that a file's path starts with.
 TESTS = {
     ("certify/krawczyk",): (KRAWCZYK,),
+    ("certify/subspaces",): ("tests/certify/test_bounds_subspaces.py",),
     ("certify/refinement", "certify/limbs"): (REFINEMENT, CERTIFICATES),
     ("long_chains/", "bethe/slopes", "bethe/roots", "spectra/lowest"): (SINGLE_LEVELS,),
     ("spectra/free_fermions",): (SINGLE_LEVELS, SPECTRA),
@@ -98,8 +99,8 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("norm of X", "norm = _norm(floats) + ", "norm = "),
         ("1 − YX", "_norm(defect) + self", "self"),
         ("rounding in YX", " + self.dual_norm * (norm + 1) * (self._size + 4) * 2.0**-48", ""),
-        ("rounding in a norm", "np.abs(array).sum(axis=0).max()) * _SAFETY", "np.abs(array).sum(axis=0).max())"),
-        ("rounding in the norm of Y", "_duals).sum(axis=0).max()) * _SAFETY", "_duals).sum(axis=0).max())"),
+        ("rounding in a norm", "np.abs(array).sum(axis=0).max()) * limbs.SAFETY", "np.abs(array).sum(axis=0).max())"),
+        ("rounding in the norm of Y", "_duals).sum(axis=0).max()) * limbs.SAFETY", "_duals).sum(axis=0).max())"),
         ("room for sums of limbs", "(53 - self._products.bit_length()) // 2", "53 // 2"),
         ("size of the limbs of X", "for x in (*vectors, *block)", "for x in block"),
         ("size of the limbs of Λ", "for x in (*vectors, *block)", "for x in vectors"),
@@ -114,6 +115,18 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("X in the norm of V", "norm_of_x * max(", "max("),
         ("a group's basis in the norm of V", " * max(part.norm.upper() for part, _ in parts)", ""),
         ("Gershgorin sums of a group", "enumerate(rows) if i != j), arb(0))", "enumerate(rows) if False), arb(0))"),
+    ],
+    "certify/subspaces.py": [
+        ("residual", "norm + arb(start.size)", "arb(start.size)"),
+        ("limbs left out", " + arb(start.size).sqrt() * left_out", ""),
+        ("least singular value", "residual = 4 * norm", "residual = norm"),
+        ("scale of the residual", "4 * norm * self._scale", "4 * norm"),
+        ("pairing within a group", "(2 * count + 1) * residual", "residual"),
+        ("pairing with the Hermitian matrix", "2 * size * self._distance", "self._distance"),
+        ("asymmetry", " + asymmetry)", ")"),
+        ("error of the entries", "(error * self._scale + asymmetry)", "asymmetry"),
+        ("errors along a row", "_in_a_line(matrix) * (error", "(error"),
+        ("independent vectors", "size * 2.0**-48) < 0.5", "size * 2.0**-48) < 9"),
     ],
     "certify/limbs.py": [
         ("radius of an entry", "error = max(error, ball.rad())", "pass"),

@@ -24,11 +24,12 @@ POINT = {
     "kappa_p": 19,
     "kappa_m": 23,
 }
+WITH_SITES = POINT | {"v_1": 29, "v_2": 31}
 
 
 def at_point(polynomial: Any) -> int:
     """An element of one of SymPy's polynomial rings, at POINT."""
-    return int(polynomial(*(POINT[str(x)] for x in polynomial.ring.symbols)))
+    return int(polynomial(*(WITH_SITES[str(x)] for x in polynomial.ring.symbols)))
 
 
 def dolan_grady_matrices(sites: int) -> Any:
@@ -162,3 +163,38 @@ def command(*arguments: str) -> Any:
     """With the start of Python and the imports."""
     words = [sys.executable, "-m", "qons_sym", *arguments]
     return lambda: subprocess.run(words, capture_output=True), lambda run: not run.returncode
+
+
+def prove_for_any_spins(text: str) -> Any:
+    import_package()
+    return lambda: Q.prove(text, spins="any"), bool
+
+
+def verify_any_spins(levels: int) -> Any:
+    import_package()
+    return lambda: Q.verify(spins="any", levels=levels), bool
+
+
+def mixed_chain() -> Q.Chain:
+    return Q.Chain(spins=[1, "1/2"], inhomogeneities="symbolic")
+
+
+def mixed_polynomial() -> Any:
+    from fractions import Fraction
+
+    import_package()
+    return mixed_chain().charpoly, lambda result: [
+        Fraction(at_point(c.numer), at_point(c.denom)) for c in result.rep.to_list()
+    ]
+
+
+def spin_one_spectrum(sites: int) -> Any:
+    """H is traceless, so the levels must add up to zero."""
+    import_package()
+    chain = Q.Chain(sites, Q.Parameters.from_fields(*GENERIC), spins=1)
+    return chain.spectrum, lambda result: len(result) == 3**sites and abs(sum(result.to_sympy())) < 1e-25
+
+
+def spin_one_ground_state(sites: int) -> Any:
+    import_package()
+    return Q.Chain(sites, Q.Parameters.from_fields(*GENERIC), spins=1).lowest, bool

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from measure import ANGLES, GAUSSIAN, GENERIC
-from ours import POINT, at_point, on_three_sites
+from ours import POINT, WITH_SITES, at_point, mixed_chain, on_three_sites
 
 import qons_sym as Q
 
@@ -58,6 +58,17 @@ def sympy_symbolic_polynomial(sites: int) -> Any:
     )
     scale = at_point(ring(denominator))
     return matrix.charpoly, lambda result: [(len(c), Fraction(at_point(c), scale**k)) for k, c in enumerate(result)]
+
+
+def sympy_mixed_polynomial() -> Any:
+    import sympy
+    from sympy.polys.matrices import DomainMatrix
+
+    ring, matrix = sympy.ZZ[sympy.symbols(list(WITH_SITES))], mixed_chain().I(1).to_sympy()
+    denominator = sympy.lcm([sympy.denom(sympy.together(x)) for x in matrix])
+    whole = DomainMatrix.from_Matrix((matrix * denominator).applyfunc(sympy.cancel)).convert_to(ring).to_dense()
+    scale = at_point(ring(denominator))
+    return whole.charpoly, lambda result: [Fraction(at_point(c), scale**k) for k, c in enumerate(result)]
 
 
 def sympy_gaussian_polynomial(sites: int) -> Any:

@@ -68,6 +68,14 @@ RACES = [
         operator.eq,
         50,
     ),
+    (
+        "sites: symbolic polynomial of I1, spins (1, 1/2)",
+        (ours.mixed_polynomial,),
+        "SymPy charpoly",
+        (peers.sympy_mixed_polynomial,),
+        operator.eq,
+        10,
+    ),
     ("normal form of W1^6 W0^6", (ours.normal_form, 6), "Sage", (peers.sage_normal_form, 6), operator.eq, 10),
     ("[I15, I17] reduced to zero", (ours.commuting_charges,), "Sage", (peers.sage_commuting_charges,), operator.eq, 3),
     *(
@@ -130,6 +138,10 @@ DEADLINES = [
     ("symbolic polynomial of I1, N = 4", (ours.largest_polynomial,), 20),
     ("verify --sites 4, as a command", (ours.command, "verify", "--sites", "4"), 4),
     ("verify --sites all --levels 4", (ours.verify_all,), 30),
+    ("sites: (Talg) for any spins", (ours.prove_for_any_spins, "=".join(DOLAN_GRADY)), 2),
+    ("sites: verify --spins any --levels 3", (ours.verify_any_spins, 3), 120),
+    ("sites: 30-digit spectrum of spin 1, N = 7", (ours.spin_one_spectrum, 7), 120),
+    ("sites: ground state of spin 1, N = 12", (ours.spin_one_ground_state, 12), 120),
     ("--help", (ours.command, "--help"), 0.3),
 ]
 

@@ -6,6 +6,7 @@ from .api.normal_form import NormalForm as NormalForm, reduce as reduce
 from .api.operator import Operator as Operator
 from .api.proving import discover as discover, prove as prove, verify as verify
 from .api.roots import roots as roots
+from .chain.other_sites import cyclic_site as cyclic_site, matrix_site as matrix_site
 from .chain.parameters import Parameters as Parameters
 from .errors import (
     BasisError as BasisError,

@@ -211,7 +211,7 @@ def plot_blocks(matrix: Matrix) -> Figure:
     axes = _new_axes(f"{_subject(matrix)}, {basis} basis", "", "")
     filled = [[bool(x.value) if isinstance(x, Enclosure) else x.text != "0" for x in row] for row in matrix.rows]
     axes.imshow(filled, cmap="Blues", vmin=0, vmax=1.4)
-    if basis != "spin":
+    if basis in ("psi", "phi"):
         edges = [k - 0.5 for k in itertools.accumulate((math.comb(sites, n) for n in range(sites + 1)), initial=0)]
         for edge in edges[1:-1]:
             axes.axhline(edge, color="black", linewidth=0.6)

@@ -1,23 +1,28 @@
-"""Hypothesis strategies for your own tests. H is finite at every point, and they shrink to simple values."""
+"""Hypothesis strategies for your own tests. They shrink to simple values."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from hypothesis import strategies as st
 
 from .api.chain import Chain
 from .chain.parameters import Parameters
+from .expressions.nodes import Expression
 from .runtime.size_limits import whole_number
 from .sweeps import points
 
 __all__ = [
     "decimal_parameters",
     "exact_parameters",
+    "inhomogeneities",
+    "mixed_chains",
     "near_degenerate_parameters",
     "physical_parameters",
     "sector_chains",
     "sector_parameters",
+    "spins",
     "textbook_parameters",
 ]
 
@@ -103,3 +108,44 @@ def decimal_parameters() -> st.SearchStrategy[Parameters]:
     10000000000000001/10000000000000000
     """
     return _strategy(points.decimal_point)
+
+
+def spins(highest: Any = 2) -> st.SearchStrategy[Fraction]:
+    """The spin of one site, from 1/2 to `highest`.
+
+    >>> from hypothesis import find, settings
+    >>> find(spins(), lambda spin: spin > 1, settings=settings(derandomize=True))
+    Fraction(3, 2)
+    """
+    states = Chain(1, spins=highest).dimension
+    return st.integers(1, states - 1).map(lambda n: Fraction(n, 2))
+
+
+def inhomogeneities() -> st.SearchStrategy[Expression]:
+    """The v of one site: 1, or another small Gaussian rational that is not 0.
+
+    >>> from hypothesis import find, settings
+    >>> find(inhomogeneities(), lambda v: True, settings=settings(phases=["generate"]))
+    1
+    """
+    return _strategy(points.inhomogeneity)
+
+
+def mixed_chains(
+    most_sites: int = 3, highest: Any = "3/2", parameters: st.SearchStrategy[Parameters] | None = None
+) -> st.SearchStrategy[Chain]:
+    """Chains of up to `most_sites` sites with such `spins` and `inhomogeneities`, by default at `exact_parameters`.
+
+    Their generators and charges are finite there. Most of them have no H.
+
+    >>> from hypothesis import find, settings
+    >>> find(mixed_chains(), lambda chain: True, settings=settings(phases=["generate"])).dimension
+    2
+    """
+
+    def chain(sites: list[tuple[Fraction, Expression]], point: Parameters) -> Chain:
+        return Chain(None, point, spins=[spin for spin, _ in sites], inhomogeneities=[v for _, v in sites])
+
+    most = whole_number(most_sites, "The number of sites", 1)
+    sites = st.lists(st.tuples(spins(highest), inhomogeneities()), min_size=1, max_size=most)
+    return st.builds(chain, sites, exact_parameters() if parameters is None else parameters)

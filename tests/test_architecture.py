@@ -47,7 +47,8 @@ def test_a_spectral_method_is_a_module_and_a_line(monkeypatch):
         return matrix.levels(problem)
 
     plug_in(monkeypatch, "qons_sym.spectra.methods.own", applies=lambda problem: True, levels=levels)
-    monkeypatch.setattr("qons_sym.spectra.METHODS", {"own": About("a test")} | METHODS)
+    for module in ("spectra", "spectra.solving"):
+        monkeypatch.setattr(f"qons_sym.{module}.METHODS", {"own": About("a test")} | METHODS)
     assert [Q.Chain(sites, RATIONAL).spectrum().method for sites in (1, 2)] == ["own", "matrix"]
     with pytest.raises(Q.UndecidedError, match="stops at one site"):
         Q.Chain(2, RATIONAL).spectrum(method="own")

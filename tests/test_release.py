@@ -46,6 +46,8 @@ def test_every_released_name_takes_the_same_arguments(release):
         assert name in today
         if released is None:
             continue
+        defaults = {x[0]: x[2] for x in today[name]}  # An argument that was required may have gained a default.
+        released = [[own, kind, defaults.get(own) if default is None else default] for own, kind, default in released]
         positional = [x for x in released if x[1] in POSITIONAL]
         assert today[name][: len(positional)] == positional, name
         assert all(x in today[name] for x in released), name

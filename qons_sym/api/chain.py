@@ -10,11 +10,13 @@ from typing import Any
 
 from ..bethe.all_levels import in_commuting_family
 from ..certify.dense import ball_polynomial
-from ..chain.hamiltonian import require_a_site
+from ..chain import orthonormal
+from ..chain.hamiltonian import require_hamiltonian, why_no_hamiltonian
 from ..chain.parameters import Parameters, as_parameters, declared_names
 from ..chain.reading import arguments_of_currents, notation_for, own_values, root_of_q_clause, tie_clauses
 from ..chain.representation import ExactMatrices, ball_matrix
-from ..chain.sites import Sites
+from ..chain.site_choice import PAPER_SITES, SiteChoice
+from ..chain.sites import SPIN_HALF, Sites, require_plain
 from ..crosscheck import compare
 from ..crosscheck.floating import ROUTES, lapack_eigenvalues, polynomial_eigenvalues
 from ..crosscheck.low_levels import check_lowest
@@ -37,7 +39,7 @@ from ..results.solution import Sectors
 from ..results.spectra import Eigenstates, Levels, Spectrum, TransferEigenvalues
 from ..results.verdicts import Verification
 from ..runtime.libraries import Array, sympy
-from ..runtime.size_limits import checked_digits, checked_sites, limit, require, whole_number
+from ..runtime.size_limits import checked_digits, limit, require, whole_number
 from ..runtime.timeouts import time_budget
 from ..scalars.assignments import require_known
 from ..scalars.cells import DEFAULT_DIGITS, Scalar, cell_rows, named_cells, output_digits
@@ -45,12 +47,11 @@ from ..scalars.enclosure import Enclosure, certified
 from ..scalars.field import Element
 from ..scalars.precision import Ball
 from ..scalars.value import Named, to_sympy
-from ..spectra.eigenstates import EigenstateSolver
+from ..spectra.eigenstates import EigenstateSolver, state_labels
 from ..spectra.joint_levels import UnpairedError, joint_eigenvalues
 from ..spectra.problem import Problem
 from ..spectra.solving import solve
 from ..spectra.transfer import coefficient_operators
-from ..tridiagonal.bases import labels
 from ..tridiagonal.named_coefficients import Request, kind_named, named_coefficients
 from ..tridiagonal.paper_route import paper_levels
 from ..tridiagonal.sectors import Relation, satisfied_relations
@@ -60,16 +61,21 @@ from .operator import Operator, checked_basis
 from .proving import verify
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Chain:
     """N spins with given parameters; those left out stay symbols.
 
     `relation` ("r1" or "r2") with its integer `p` fixes κ and κ* so that the spectrum splits into two sectors.
+    `spins` is one spin for all sites, or a list from site 1 on, which may hold a `cyclic_site` or a `matrix_site`.
+    `inhomogeneities` is a list of numbers or symbols, or "symbolic" for v_1 … v_N. A list fixes N.
 
     >>> Chain(1).W(0).to_sympy()
     Matrix([
     [eps_p*s,     k_p],
     [    k_m, eps_p/s]])
+    >>> Chain(spins=[1, "1/2"], inhomogeneities="symbolic").W(0).entry(0, 1)
+    k_p*v_1*s
+    sites: spins 1, 1/2 with v = v_1, v_2
     """
 
     sites: int
@@ -79,13 +85,27 @@ class Chain:
     _values: Parameters = field(repr=False, compare=False)
     _relation: Relation | None = field(repr=False, compare=False)
     _zeros: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _choice: SiteChoice = field(default=PAPER_SITES, repr=False, compare=False)
+    _own_sites: Sites | None = field(default=None, repr=False)  # Unless they are the paper's.
 
     def __init__(
-        self, sites: int, parameters: Any = None, *, relation: str | None = None, p: int | None = None
+        self,
+        sites: int | None = None,
+        parameters: Any = None,
+        *,
+        relation: str | None = None,
+        p: int | None = None,
+        spins: Any = None,
+        inhomogeneities: Any = None,
     ) -> None:
-        sites, given = checked_sites(sites), as_parameters(parameters)
-        imposed, values = None, given
+        choice = SiteChoice.read(spins, inhomogeneities)
+        sites = choice.one_length(sites)
+        given = as_parameters(parameters, choice.symbols(sites))
+        own = choice.sites(sites, given)
+        vars(self).update(_choice=choice, _own_sites=None if own.is_plain else own)
+        imposed, values = None, given._on(own)
         if relation is not None or p is not None:
+            require_plain(own, "The relations (r1) and (r2) are")
             if relation is None or p is None:
                 raise InputError("A relation and its integer p go together: give both.")
             imposed = Relation(relation, p, sites)
@@ -94,12 +114,22 @@ class Chain:
 
     @property
     def _sites(self) -> Sites:
-        return Sites.of(self.sites)
+        return self._own_sites or Sites.of(self.sites)
+
+    @property
+    def dimension(self) -> int:
+        """The number of states."""
+        return self._sites.dimension
+
+    def __repr__(self) -> str:
+        shown = {name: getattr(self, name) for name in ("sites", "parameters", "relation", "p")}
+        shown |= {name: x for name, x in self._choice.texts(self.sites).items() if x and name != "dimension"}
+        return f"Chain({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
 
     def _inputs(self, **more: Any) -> Inputs:
         assumed = root_of_q_clause(self.parameters)
         assumed += self._relation.departures(self.parameters, self._values) if self._relation else []
-        texts = self.parameters._texts()
+        texts, more = self.parameters._texts(), more | self._choice.texts(self.sites)
         inputs = Inputs(self.sites, texts, relation=self.relation, p=self.p, assumed=tuple(assumed) or None, **more)
         return inputs.with_zeros(self._zeros) if self._zeros else inputs
 
@@ -141,6 +171,10 @@ class Chain:
         if isinstance(expression, Operator):
             if expression.sites != self.sites:
                 raise InputError(f"That operator acts on {expression.sites} sites, and this chain has {self.sites}.")
+            if expression._sites != self._sites:
+                raise InputError(
+                    "That operator acts on other spins, or with other inhomogeneities, than this chain has."
+                )
             return expression
         declared = declared_names(symbols) | set(symbols if isinstance(symbols, str) else ())
         claim = to_claim(expression, notation_for(self.parameters, declared, let))
@@ -151,7 +185,8 @@ class Chain:
             values = values._tying(symbols_in(node) - declared - arguments_of_currents(node))
         inputs = self._inputs(read_as=None if claim.is_plain else str(written), lets=typed_lets(let) or None)
         inputs = inputs.assuming(*tie_clauses(values._ties() - self._values._ties()))
-        return Operator(self.sites, values, node, inputs, None if is_closed(written) else (node, written))._checked()
+        short = None if is_closed(written) else (node, written)
+        return Operator(self.sites, values, node, inputs, short, self._own_sites)._checked()
 
     def _subject(self, operator: Any) -> Operator:
         """An operator to take the spectrum of. A scalar here is a slip, such as spectrum(50) or a bare I."""
@@ -194,6 +229,8 @@ class Chain:
 
     def hamiltonian(self) -> Operator:
         """H = Σ(σˣσˣ + σʸσʸ + Δσᶻσᶻ) + h₁·σ₁ + h_N·σ_N, from Pauli matrices.
+
+        Equal higher spins, and spins 1/2 behind an impurity, have an H of their own.
 
         >>> Chain(1, Parameters.from_fields(1, (3, 0, 4))).hamiltonian().to_sympy().tolist()
         [[4, 3], [3, -4]]
@@ -246,7 +283,7 @@ class Chain:
         return self.characteristic_polynomial(operator, digits=digits, exact=exact).to_sympy()
 
     def _relation_notes(self) -> tuple[str, ...]:
-        return () if self._relation else tuple(satisfied_relations(self._values, self.sites))
+        return () if self._relation or self._own_sites else tuple(satisfied_relations(self._values, self.sites))
 
     def exact_spectrum(self, operator: Any = "H", digits: int = DEFAULT_DIGITS) -> ExactSpectrum:
         """Every eigenvalue in radicals, or as a root of its minimal polynomial, with the sizes of its Jordan blocks.
@@ -274,7 +311,7 @@ class Chain:
             chosen._point().require_numbers("Finding the lowest levels")
         found = closed_forms.states(chosen._point(), named.H, self._sites, count)
         notes = (closed_forms.GENERIC_NOTE,) * bool(chosen._point().symbols)
-        return ExactEigenstates(chosen._described(basis="spin"), tuple(labels("spin", self.sites)), found, notes)
+        return ExactEigenstates(chosen._described(basis="spin"), tuple(state_labels("spin", self._sites)), found, notes)
 
     def spectrum(
         self, operator: Any = "H", digits: int = DEFAULT_DIGITS, *, method: str = "auto", workers: int | None = None
@@ -328,7 +365,7 @@ class Chain:
         >>> round(ground[0], 9), ground.ordering
         (-13.111355759, 'numerical')
         """
-        nodes = self._own_operators(operators) + (self._energy_and_charges()[1:] if charges else [])
+        nodes = self._own_operators(operators) + (self._charges() if charges else [])
         with time_budget(timeout):
             return low_levels.lowest(*self._low_problem(digits, workers), count, method, observables, nodes)
 
@@ -356,14 +393,18 @@ class Chain:
             raise ParameterError("Joint eigenvalues need operators with this chain's own parameters.")
         return [operator._expression for operator in built]
 
+    def _charges(self) -> list[Expression]:
+        return [named.I(2 * level + 1) for level in range(self.sites)]
+
     def _energy_and_charges(self) -> list[Expression]:
-        require_a_site(self._sites)
-        return [named.H, *(named.I(2 * level + 1) for level in range(self.sites))]
+        if not self.sites:
+            require_hamiltonian(self._sites)
+        return [named.H] * (not why_no_hamiltonian(self._sites)) + self._charges()
 
     def levels(
         self, operators: Iterable[Any] | None = None, digits: int = DEFAULT_DIGITS, *, workers: int | None = None
     ) -> Levels:
-        """Each level's certified value of several commuting operators; by default H and all the charges.
+        """Each level's certified value of several commuting operators; by default any H, and all the charges.
 
         >>> float(Chain(2, Parameters(alpha=1, phi=1j, theta=0, theta_t=1, kappa=2)).levels().levels[0][0])
         -2.897335028749194
@@ -387,6 +428,7 @@ class Chain:
         ('H', 'c[0]', 'c[1]', 'c[2]', 'c[3]')
         """
         require("spectrum_sites", self._sites.size)
+        require_plain(self._sites, "The eigenvalues of t(u) at a symbol u, unlike spectrum(t(2)), are")
         chain, nodes = self._with_numbers(), [named.H, *coefficient_operators(self.sites)]
         found = joint_eigenvalues(chain._values, self._sites, nodes, checked_digits(digits), workers)
         names = ("H", *(f"c[{k}]" for k in range(len(nodes) - 1)))
@@ -399,6 +441,7 @@ class Chain:
         >>> float(Chain(2, Parameters(alpha=1, phi=1j, theta=0, theta_t=1, kappa=2)).paper_levels().levels[0][0])
         -2.897335028749194
         """
+        require_plain(self._sites, "The route through Appendix A is")
         require("block_sites", self.sites)
         names = tuple(map(str, self._energy_and_charges()))
         chain = self._with_numbers()
@@ -406,17 +449,19 @@ class Chain:
         return Levels(chain._inputs(digits=digits), names, tuple((x.energy, *x.charges) for x in found), "paper")
 
     def eigenstates(self, digits: int = DEFAULT_DIGITS, basis: str = "spin") -> Eigenstates:
-        """Certified common eigenstates of H and the charges, in the basis spin, psi or phi.
+        """Certified common eigenstates of H and the charges, in the basis spin, orthonormal, psi or phi.
 
         >>> [round(x, 4) for x in Chain(2, Parameters.from_fields(1)).eigenstates()[0].components]
         [0.0, 0.7071, -0.7071, 0.0]
         """
         chain = self._with_numbers()
         solver = EigenstateSolver(
-            chain._values, self._sites, self._relation, checked_basis(basis), checked_digits(digits)
+            chain._values, self._sites, self._relation, checked_basis(basis, self._sites), checked_digits(digits)
         )
         states, notes = solver.states(), (*solver.notes, *self._relation_notes())
-        return Eigenstates(chain._inputs(digits=digits, basis=basis), tuple(labels(basis, self.sites)), states, notes)
+        return Eigenstates(
+            chain._inputs(digits=digits, basis=basis), tuple(state_labels(basis, self._sites)), states, notes
+        )
 
     def coefficients(
         self,
@@ -432,7 +477,9 @@ class Chain:
         >>> Chain(1).coefficients("c4")["C[0]"]
         -(s**2 + 1)/s
         """
-        request = Request(kind_named(kind), self.sites, self._relation, level, n)
+        request = Request(kind_named(kind), self.sites, self._relation, level, n, chain=self._own_sites)
+        if request.kind not in ("c4", "tfin"):
+            require_plain(self._sites, "Other coefficients than c4 and tfin are")
         chain = self if digits is None else self._with_numbers()
         values, notes, digits = named_coefficients(chain._values, request, digits, exact)
         return Coefficients(chain._inputs(expression=request.kind, digits=digits), Named(values), notes)
@@ -445,6 +492,7 @@ class Chain:
         """
         if name not in tuple("abcdhABC"):
             raise InputError(f"Unknown block {name!r}; the blocks are a, b, c, d, h, A, B and C.")
+        require_plain(self._sites, "The blocks of Appendix A are")
         kind = ("Xprimes" if dual else "Xn") if name.isupper() else ("dual" if dual else "blocks")
         values, _, _ = named_coefficients(self._values, Request(kind, self.sites, None, level, n, name), digits, False)
         if not values:
@@ -468,7 +516,7 @@ class Chain:
         >>> Chain(1, {"q": 4}).verify(levels=0).verdict
         'proved'
         """
-        return verify(self.sites, self._values, **options)
+        return verify(self.sites, self._values, **self._choice.keywords, **options)
 
     def float_eigenvalues(self, operator: Any = "H", route: str = "lapack") -> Array:
         """Uncertified doubles: from LAPACK, or with route="polynomial" as roots of the characteristic polynomial.
@@ -510,4 +558,9 @@ class Chain:
         require("spectrum_sites", self._sites.size)
         chosen = self.operator(operator)._with_numbers()
         spectrum = functools.partial(self.spectrum, chosen, digits)
-        return compare.check(values, chosen._described(), self._sites, chosen.to_numpy, spectrum, tol, partial)
+        has_higher_spins = max(site.dimension for site in self._sites.kinds or [SPIN_HALF]) > 2
+        bases = ["orthonormal"] * (has_higher_spins and not orthonormal.obstacle(chosen._point(), self._sites)) + [
+            "spin"
+        ]
+        matrices = {basis: functools.partial(chosen.to_numpy, basis) for basis in bases}
+        return compare.check(values, chosen._described(), self._sites, matrices, spectrum, tol, partial)

@@ -64,7 +64,9 @@ def _levels(point: Point, factors: list[Monic], digits: int) -> list[_Level]:
 
 def _magnetisations(parts: list[Summand], operator: Expression, sites: Sites) -> dict[Summand, int] | None:
     totals = {part: set(magnetisations(sites)[list(part.states)].tolist()) for part in parts}
-    is_conserved = operator_kinds(operator) == {Hamiltonian} and all(len(x) == 1 for x in totals.values())
+    is_conserved = (
+        sites.has_only_spins and operator_kinds(operator) == {Hamiltonian} and all(len(x) == 1 for x in totals.values())
+    )
     return {part: min(x) for part, x in totals.items()} if is_conserved else None
 
 
@@ -81,7 +83,7 @@ def _exact_level(level: _Level, count: int, jordan: list[int] | None, labels: li
 
 
 def levels(point: Point, operator: Expression, sites: Sites, digits: int) -> tuple[ExactLevel, ...]:
-    if counts := first_generator_factors(point, operator, len(sites)):
+    if sites.is_plain and (counts := first_generator_factors(point, operator, len(sites))):
         found = ((x, counts[x.factor]) for x in _levels(point, list(counts), digits))
         return tuple(_exact_level(x, n, [1] * n if n <= _MOST_BLOCKS else None, []) for x, n in found)
     holders = by_factor(parts := summands(point, operator, sites))

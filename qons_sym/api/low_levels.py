@@ -12,14 +12,17 @@ from ..bethe.all_levels import in_commuting_family
 from ..bethe.level import Level
 from ..bethe.settings import NAMES
 from ..certify.clusters import overlapping_groups
-from ..chain.hamiltonian import ENERGY_SCALE, require_a_site
-from ..chain.representation import point_for, require_finite
+from ..chain.hamiltonian import ENERGY_SCALE, require_hamiltonian
+from ..chain.poles import require_finite
+from ..chain.representation import point_for
+from ..chain.sites import require_plain
 from ..chain.sklyanin import GENERIC_TRANSFER
 from ..crosscheck.low_levels import LowSpectrum
 from ..errors import InputError, LimitError, UndecidedError
 from ..expressions.nodes import Expression
 from ..expressions.operators import H, t
 from ..long_chains.quantities import Quantities, quantities
+from ..long_chains.task import direction_of
 from ..results.base import Inputs
 from ..results.low_levels import NUMERICAL_ORDER, BetheLevel, BetheRoots, LowLevel, LowLevels, Ordering
 from ..runtime.size_limits import require, whole_number
@@ -30,6 +33,7 @@ from ..spectra import METHODS
 from ..spectra.lowest import details_of
 from ..spectra.problem import Details, Found, Problem
 from ..spectra.solving import solve
+from ..spectra.sparse_levels import SparseHamiltonian
 from ..tridiagonal.sectors import Relation
 
 _CHARGE_BITS = 24  # Lost for each site on the way from T to the charges.
@@ -37,7 +41,7 @@ _TRANSFER_NOTE = "t(u) = sum of c[k]*y**k / (s**2 + s**-2 - u**2 - u**-2)**N, wi
 
 
 def _counted(problem: Problem, count: int) -> Problem:
-    require_a_site(problem.sites)
+    require_hamiltonian(problem.sites)
     require("lowest_sites", len(problem.sites))
     problem.point.require_numbers("Finding the lowest levels")
     require_finite(problem.point, H, problem.sites)
@@ -81,6 +85,7 @@ def lowest(
     plain = [x for x in dict.fromkeys(operators) if not (has_transfer and x == t())]
     names = [*map(str, plain), *(f"c[{k}]" for k in range(sites + 3) if has_transfer)]
     if names or observables:
+        require_plain(problem.sites, "The observables and charges of single levels are")
         checked = [H, *plain, *[GENERIC_TRANSFER] * has_transfer]
         if not in_commuting_family(*checked):
             raise InputError("A single level has values only for operators made of H, I and t(u).")
@@ -100,14 +105,17 @@ def lowest(
 
 def low_spectrum(problem: Problem, inputs: Inputs) -> LowSpectrum:
     """For `crosscheck`."""
-    task, sites = _counted(problem, 1).task, len(problem.sites)
+    levels, sites = partial(lowest, problem, inputs, observables=False, operators=()), len(problem.sites)
+    if not _counted(problem, 1).sites.is_plain:
+        hamiltonian, scale = SparseHamiltonian(problem), abs(problem.point.floating(ENERGY_SCALE))
+        is_hermitian = hamiltonian.is_hermitian and not direction_of(problem.point).imag
+        return LowSpectrum(problem.sites, levels, is_hermitian, hamiltonian.norm * scale)
+    task = problem.task
     with working_precision(128):
         scale, delta, *fields = (float(task.point.ball(x).abs_upper()) for x in (ENERGY_SCALE, *NAMES))
     norm = scale * ((sites - 1) * (2 + delta) + sum(fields))
     is_hermitian = task.is_real and not task.direction.imag
-    return LowSpectrum(
-        problem.sites, lambda count, method: lowest(problem, inputs, count, method, False, ()), is_hermitian, norm
-    )
+    return LowSpectrum(problem.sites, levels, is_hermitian, norm)
 
 
 def _in_order(levels: list[Level], direction: complex) -> list[Level]:
@@ -133,6 +141,7 @@ def _sector_notes(relation: Relation, levels: Sequence[BetheLevel]) -> Iterator[
 def bethe(
     problem: Problem, inputs: Inputs, relation: Relation | None, level: int | None, count: int | None, method: str
 ) -> BetheRoots:
+    require_plain(problem.sites, "Bethe roots are")
     if level is not None and count is not None:
         raise InputError("Give one level or a count of levels, not both.")
     first = 0 if level is None else whole_number(level, "The number of the level")

@@ -13,6 +13,7 @@ from ..chain.definitions import EXPONENTIALS
 from ..chain.parameters import AlgebraParameters, Parameters, as_parameters, declared_names
 from ..chain.reading import assumed_clauses, free_scalars, notation_for, own_rho_clause, ties_in_algebra
 from ..chain.representation import LEFT_PARAMETERS
+from ..chain.sites import require_plain
 from ..errors import InputError, ParameterError
 from ..expressions import nodes as ex
 from ..expressions.coercion import is_operand, read_replacements, to_claim, to_expression
@@ -95,6 +96,8 @@ class NormalForm(Result, Operand):
         >>> reduce("G[1] - [W[1], W[0]]_q").on(Chain(2)).is_zero()
         True
         """
+        if self.algebra == CHAINS:
+            require_plain(chain._sites, "Normal forms on chains, which give the centre its value, are")
         expanded = _resolved(self._values(), set(), set(), self.algebra)._point().expanded
         for name in sorted({*self.inputs.parameters, *ALGEBRAIC} - {*ANGLES, *EXPONENTIALS}):
             value = expanded(Symbol(name))

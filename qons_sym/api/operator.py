@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import mpmath
 
+from ..chain import orthonormal
 from ..chain.parameters import Parameters
+from ..chain.poles import require_finite
 from ..chain.reading import root_of_q_clause, tie_clauses
-from ..chain.representation import ExactMatrices, ball_rows, explicit_matrix, float_matrix, point_for, require_finite
-from ..chain.sites import Sites
+from ..chain.representation import ExactMatrices, ball_rows, explicit_matrix, float_matrix, point_for
+from ..chain.sites import Sites, require_plain
 from ..errors import InputError, ParameterError, PoleError
 from ..expressions.coercion import is_operand, to_expression
 from ..expressions.instances import plain
@@ -37,19 +40,21 @@ from ..scalars.value import Named, Value
 from ..tridiagonal.bases import in_basis
 from ..tridiagonal.chart import CHART_SYMBOLS, PHASE, on_chart, require_basis, require_block_size
 
-BASES = ("spin", "psi", "phi")
+BASES = ("spin", "orthonormal", "psi", "phi")
 _DISPLAYED_SITES = 3
 
 
-def checked_basis(basis: object) -> str:
+def checked_basis(basis: object, sites: Sites) -> str:
     if basis not in BASES:
         raise InputError(f"Unknown basis {basis!r}; the bases are {', '.join(BASES)}.")
+    if basis in ("psi", "phi"):
+        require_plain(sites, "The bases psi and phi are")
     return str(basis)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Operator(Operand):
-    """A 2^N × 2^N matrix, from a Chain. Its entries are worked out when asked for, in the scalars asked for.
+    """A matrix, from a Chain. Its entries are worked out when asked for, in the scalars asked for.
 
     Operators add, multiply (`*` or `@`) and take powers; a scalar stands for that multiple of the identity.
     `==` is exact.
@@ -64,12 +69,13 @@ class Operator(Operand):
     _expression: Expression
     _inputs: Inputs
     _written: tuple[Expression, Expression] | None = None  # An expression, and its short form with lets and sums.
+    _own_sites: Sites | None = None  # Unless they are the paper's.
 
     __hash__ = None  # type: ignore[assignment]
 
     @property
     def _sites(self) -> Sites:
-        return Sites.of(self.sites)
+        return self._own_sites or Sites.of(self.sites)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -110,17 +116,24 @@ class Operator(Operand):
         require("matrix_sites", self._sites.size)
         if digits is not None and (numeric := self._with_numbers()) is not self:
             return numeric.matrix(basis, digits=digits, exact=exact)
-        point = self._point() if checked_basis(basis) == "spin" else self._chart_point(basis)
+        point = self._point_in(checked_basis(basis, self._sites))
         digits = output_digits(point, digits, exact)
 
         def compute(scalar: Scalar) -> Sequence[Sequence[Element | Ball]]:
             node, sites = self._expression, self._sites
             rows = ExpandedMatrices(point).rows(node, sites) if digits is None else ball_rows(point, node, sites)
+            if basis == "orthonormal":
+                return orthonormal.changed(point, rows, sites)
             return rows if basis == "spin" else in_basis(scalar, basis, len(sites), np.array(rows, object)).tolist()
 
         return Matrix(self._described(basis=basis, digits=digits), cell_rows(point, digits, compute))
 
-    def _chart_point(self, basis: str) -> Point:
+    def _point_in(self, basis: str) -> Point:
+        if basis == "orthonormal":
+            orthonormal.require_orthonormal(self._point(), self._sites)
+            return self._point().knowing(*orthonormal.numeric_roots(self._point(), self._sites))
+        if basis == "spin":
+            return self._point()
         chart = on_chart(self._values)
         point = point_for(chart, self._expression, *CHART_SYMBOLS, PHASE)
         require_block_size(point, self.sites)
@@ -136,7 +149,7 @@ class Operator(Operand):
         """
         position = Position(self._sites, whole_number(row, "The row"), whole_number(column, "The column"))
         if max(position[1:]) >= self.shape[0]:
-            raise InputError(f"Rows and columns are counted from 0 to 2^{self.sites} - 1.")
+            raise InputError(f"Rows and columns are counted from 0 to {self._size_text()} - 1.")
         return Entry(self._described(), *position[1:], Value(matrix_entry(self._point(), self._expression, position)))
 
     def to_sympy(self, basis: str = "spin") -> sympy.Matrix:
@@ -159,16 +172,17 @@ class Operator(Operand):
         return mpmath.matrix([[as_number(cell).value for cell in row] for row in rows])
 
     def to_numpy(self, basis: str = "spin") -> Array:
-        """A complex array. In the spin basis it is computed in double precision throughout.
+        """A complex array. Except in psi and phi it is computed in double precision throughout.
 
         >>> from qons_sym import Chain
         >>> Chain(1, Parameters.from_fields(1, (0, 1, 0))).hamiltonian().to_numpy().imag.tolist()
         [[0.0, -1.0], [1.0, 0.0]]
         """
-        if checked_basis(basis) != "spin":
+        if checked_basis(basis, self._sites) in ("psi", "phi"):
             return self.matrix(basis, digits=17).to_numpy()
         require("float_sites", self._sites.size)
-        return float_matrix(self._with_numbers()._point(), self._expression, self._sites)
+        array = float_matrix(point := self._with_numbers()._point(), self._expression, self._sites)
+        return array if basis == "spin" else orthonormal.changed_floats(point, array, self._sites)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return self.to_numpy().astype(dtype or complex, copy=False)
@@ -182,11 +196,11 @@ class Operator(Operand):
         """
         if suits_matrices(self._point(), self._expression, self._sites):
             return ExactMatrices(self._point()).nonzero_entry(self._expression, self._sites) is None
-        return isinstance(Decision(self._values, self._expression).decide_at(self._sites), Proof)
+        return isinstance(Decision(self._values, self._expression, self._sites).decide(), Proof)
 
     def _explicit(self) -> Operator:
         """The same matrix, detached from its parameters."""
-        return from_rows(self._sites, self.matrix(exact=True).rows, self._point().symbols)
+        return self._from_rows(self.matrix(exact=True).rows)
 
     def _fixed(self) -> dict[str, Expression]:
         """Those of the nine parameters that have a finite value, in the free symbols."""
@@ -259,12 +273,12 @@ class Operator(Operand):
         if isinstance(other, Matrix) and other.inputs.basis != "spin":
             raise InputError(f"Operators act in the spin basis, and this matrix is in the basis {other.inputs.basis}.")
         if isinstance(other, Matrix) or getattr(other, "is_Matrix", False):
-            other = from_rows(
-                self._sites, other.rows if isinstance(other, Matrix) else other.tolist(), self._point().symbols
-            )
+            other = self._from_rows(other.rows if isinstance(other, Matrix) else other.tolist())
         if isinstance(other, Operator):
             if other.sites != self.sites:
                 raise InputError(f"These operators act on {self.sites} and on {other.sites} sites.")
+            if other._sites != self._sites:
+                raise InputError("These operators act on different spins, or with different inhomogeneities.")
             left, right = self._tied_like(other), other._tied_like(self)
             if left._values != right._values:
                 left, right = left._with_other_parameters(right)
@@ -282,21 +296,28 @@ class Operator(Operand):
         difference = self._combine(other, lambda a, b: a - b)
         return difference is not NotImplemented and bool(difference.is_zero())
 
+    def _size_text(self, in_latex: bool = False) -> str:
+        counts = Counter(site.dimension for site in self._sites) or {2: 0}
+        return (r" \cdot " if in_latex else "*").join(
+            f"{n}^{{{k}}}" if in_latex else f"{n}^{k}" for n, k in counts.items()
+        )
+
     def __repr__(self) -> str:
         return f"<{self._text()} at N = {self.sites}>"
 
     def __str__(self) -> str:
-        return str(self.matrix()) if self.sites <= _DISPLAYED_SITES else repr(self)
+        return str(self.matrix()) if self._sites.size <= _DISPLAYED_SITES else repr(self)
 
     def _repr_latex_(self) -> str | None:
-        if self.sites > _DISPLAYED_SITES:
-            return rf"$\text{{a matrix of size }} 2^{{{self.sites}}} \times 2^{{{self.sites}}}$"
+        if self._sites.size > _DISPLAYED_SITES:
+            return rf"$\text{{a matrix of size }} {self._size_text(True)} \times {self._size_text(True)}$"
         return self.matrix(digits=6 if self._point().is_transcendental else None)._repr_latex_()
 
-
-def from_rows(sites: Sites, rows: Any, free: Collection[str]) -> Operator:
-    """A field such as hx_1 is a function of the nine parameters, unless it is among the `free` symbols."""
-    if [len(row) for row in rows] != [sites.dimension] * sites.dimension:
-        raise InputError(f"A matrix on {len(sites)} sites has {sites.dimension} rows and columns.")
-    entries = [[x.expression if isinstance(x, Value) else to_expression(x) for x in row] for row in rows]
-    return Operator(len(sites), Parameters()._freeing(free), explicit_matrix(entries), Inputs(len(sites)))
+    def _from_rows(self, rows: Any) -> Operator:
+        """A field such as hx_1 is a function of the nine parameters, unless it is among our free symbols."""
+        sites, inputs = self._sites, Inputs(self.sites, **self._inputs._of_sites)
+        if [len(row) for row in rows] != [sites.dimension] * sites.dimension:
+            raise InputError(f"A matrix on {len(sites)} sites has {sites.dimension} rows and columns.")
+        entries = [[x.expression if isinstance(x, Value) else to_expression(x) for x in row] for row in rows]
+        values = Parameters(symbols=symbols_in(*sites.scalars) - KNOWN)._freeing(self._point().symbols)._on(sites)
+        return Operator(self.sites, values, explicit_matrix(entries), inputs, None, self._own_sites)

@@ -3,15 +3,17 @@
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ..algebra.notation import RHO_OF_CHAIN
 from ..catalogue import later_relations
-from ..chain.hamiltonian import require_a_site
+from ..chain.hamiltonian import require_hamiltonian
 from ..chain.parameters import Parameters, declared_names
 from ..chain.reading import Reading, claim_parameters, notation_for, read_claim
-from ..chain.sites import Sites, chain_of
+from ..chain.site_choice import PAPER_SITES, SiteChoice
+from ..chain.sites import Chains, Sites
 from ..errors import InputError, ParseError, PoleError, UndecidedError
 from ..expressions.coercion import to_claim
 from ..expressions.instances import plain, unfolded
@@ -46,11 +48,23 @@ def _sites_or_all(sites: object) -> int | None:
 class _Claims:
     """Claims as they were typed, and as they are read at the given parameters."""
 
-    def __init__(self, claims: Iterable[Any], values: Any, symbols: Iterable[Any], lets: Any, algebra: Any) -> None:
-        self.algebra = checked_algebra(algebra)
+    def __init__(
+        self,
+        claims: Iterable[Any],
+        values: Any,
+        symbols: Iterable[Any],
+        lets: Any,
+        algebra: Any,
+        sites: object,
+        choice: SiteChoice,
+    ) -> None:
+        self.algebra, self._choice = checked_algebra(algebra), choice
+        if choice != PAPER_SITES and self.algebra != CHAINS:
+            raise InputError(f"The algebra {self.algebra} has no spins; leave them out, or choose chains.")
+        self.count = choice.length(self._length(sites))
         values, symbols = (
             values if isinstance(values, Parameters | str | os.PathLike) else as_pairs(values),
-            declared_names(symbols),
+            declared_names(symbols) | choice.symbols(self.count),
         )
         self.notation = notation_for(values if isinstance(values, Parameters | list) else (), symbols, lets)
         self.typed = [to_claim(claim, self.notation) for claim in claims]
@@ -59,23 +73,30 @@ class _Claims:
             values, symbols, *(x for own in self.residuals for x in own), on_chain=self.algebra == CHAINS
         )
 
-    def sites(self, sites: object) -> int | None:
+    def _length(self, sites: object) -> int | None:
         count = _sites_or_all(sites)
         if count is not None and self.algebra != CHAINS:
             raise InputError(f"The algebra {self.algebra} has no sites; leave them out, or choose chains.")
         return count
 
-    def _reading(
-        self, claim: Claim, residuals: list[Expression], sites: int | None, ranges: dict[str, Range]
-    ) -> Reading:
-        stated, own = claim.conditions
+    def chains(self, count: int | None) -> Chains:
+        return self._choice.chains(count, self.parameters)
+
+    def read(self, count: int | None, ranges: Mapping[str, Range], *expressions: Expression) -> Reading:
+        reading = read_claim(self.parameters, count, ranges, *expressions)
+        of_sites, chains = self._choice.symbols(reading.sites), self.chains(reading.sites)
+        for name in sorted(of_sites & set(reading.ranges)):
+            raise InputError(f"{name} is a symbol of the sites, so it cannot be an index too.")
+        scalars = tuple(name for name in reading.free_scalars or () if name not in of_sites)
+        return replace(reading, chains=chains, parameters=reading.parameters._on(chains), free_scalars=scalars or None)
+
+    def _reading(self, claim: Claim, residuals: list[Expression], ranges: dict[str, Range]) -> Reading:
+        sites, (stated, own) = self.count, claim.conditions
         if stated is not None and sites not in (None, stated):
             raise InputError(f"The claim is stated for N = {stated}, but {sites} sites are asked for.")
         for name in (name for name, span in own if ranges.get(name, span) != span):
             raise InputError(f"The claim gives {name} another range than the one that is asked for.")
-        reading = read_claim(
-            self.parameters, sites if stated is None else self.sites(stated), ranges | dict(own), *residuals
-        )
+        reading = self.read(sites if stated is None else self._length(stated), ranges | dict(own), *residuals)
         self._refuse_conditions(claim, reading)
         return reading
 
@@ -85,7 +106,7 @@ class _Claims:
             if is_scalar(residual) or isinstance(link.lhs, Symbol):
                 with suppress(UndecidedError), time_budget(_SECONDS_FOR_A_CONDITION):
                     outcome = decide_links(
-                        reading.parameters, [residual], chain_of(reading.sites), reading.ranges, algebra=self.algebra
+                        reading.parameters, [residual], reading.chains, reading.ranges, algebra=self.algebra
                     )
                     if isinstance(outcome, Proof):
                         continue
@@ -94,16 +115,18 @@ class _Claims:
                     "--let, or state that equation by itself."
                 )
 
-    def readings(self, sites: int | None, index: Any) -> list[Reading]:
+    def readings(self, index: Any) -> list[Reading]:
         ranges = read_ranges(index)
-        found = [self._reading(*pair, sites, ranges) for pair in zip(self.typed, self.residuals, strict=True)]
+        found = [self._reading(*pair, ranges) for pair in zip(self.typed, self.residuals, strict=True)]
         for name in sorted(set(ranges).difference(*(reading.ranges for reading in found))):
             raise InputError(f"A range is given for {name}, but no claim has that index.")
         return found
 
     def inputs(self, sites: int | None, **more: Any) -> Inputs:
         shown = "all" if sites is None and self.algebra == CHAINS else sites
-        return Inputs(shown, self.parameters._texts(), lets=self.notation.lets or None, **more)
+        return Inputs(
+            shown, self.parameters._texts(), lets=self.notation.lets or None, **self._choice.texts(sites), **more
+        )
 
 
 def prove(
@@ -116,12 +139,15 @@ def prove(
     let: Any = (),
     index: Mapping[str, Any] | None = None,
     algebra: str = "chains",
+    spins: Any = None,
+    inhomogeneities: Any = None,
 ) -> Verdict:
     """Decide an identity for every N ≥ 1, at one N, or in the `algebra` "Aq" or "Oq", with all unfixed symbols free.
 
     `claim` is text such as "A = B = C", plain or in LaTeX; an Identity; a SymPy equation; or an expression that should
     vanish. A name in a subscript runs over 0, 1, 2, …, unless `index` has a range for it, such as {"k": "1.."}. `let`
     defines names, as in {"ad(X)": "[W[0], X]"}. `symbols` declares scalars whose names would mean something else.
+    `spins` and `inhomogeneities` are those of `Chain`; spins="any" stands for all sites at once.
 
     >>> prove("[W[0], W[-k]] = 0").verdict
     'proved'
@@ -130,12 +156,12 @@ def prove(
     >>> [prove("Z[1] = 0", algebra=name).verdict for name in ("chains", "Aq", "Oq")]
     ['proved', 'refuted', 'proved']
     """
-    claims = _Claims([claim], parameters, symbols, let, algebra)
-    [typed], [reading], where = claims.typed, claims.readings(claims.sites(sites), index), claims.algebra
+    claims = _Claims([claim], parameters, symbols, let, algebra, sites, SiteChoice.read(spins, inhomogeneities, True))
+    [typed], [reading], where = claims.typed, claims.readings(index), claims.algebra
     if ExplicitMatrix in operator_kinds(*reading.expressions):
         raise InputError("An explicit matrix belongs to one chain; compare it with ==.")
-    if reading.sites is not None and Hamiltonian in operator_kinds(*reading.expressions):
-        require_a_site(Sites.of(reading.sites))
+    if where == CHAINS and Hamiltonian in operator_kinds(*reading.expressions):
+        require_hamiltonian(reading.chains)
     inputs = claims.inputs(reading.sites, expression=str(typed), **as_read(typed, reading))
     notes: tuple[str, ...] = (FREE_SCALARS_NOTE + ", ".join(reading.free_scalars),) if reading.free_scalars else ()
 
@@ -146,7 +172,7 @@ def prove(
         with time_budget(timeout):
             offer(undecided)
             outcome = decide_links(
-                reading.parameters, reading.expressions, chain_of(reading.sites), reading.ranges, algebra=where
+                reading.parameters, reading.expressions, reading.chains, reading.ranges, algebra=where
             )
     except UndecidedError as error:
         return undecided(error)
@@ -159,11 +185,11 @@ def prove(
     return Verdict(inputs, REFUTED, outcome.method, outcome.rests_on, witness, (*notes, *chart_hint(reading)), where)
 
 
-def verify_where_finite(sites: int, parameters: Parameters, relations: Mapping[str, Identity]) -> Verification:
-    tasks = verification.relation_tasks(
-        parameters, {name: x.residual for name, x in relations.items()}, Sites.of(sites), "auto"
+def verify_where_finite(sites: Sites, parameters: Parameters, relations: Mapping[str, Identity]) -> Verification:
+    tasks = verification.relation_tasks(parameters, {name: x.residual for name, x in relations.items()}, sites, "auto")
+    return verification.run(
+        list(tasks), None, partial(catalogue_report, Inputs(len(sites), parameters._texts()), [], {})
     )
-    return verification.run(list(tasks), None, partial(catalogue_report, Inputs(sites, parameters._texts()), [], {}))
 
 
 def verify(
@@ -179,6 +205,8 @@ def verify(
     index: Mapping[str, Any] | None = None,
     algebra: str = "chains",
     extended: bool = False,
+    spins: Any = None,
+    inhomogeneities: Any = None,
 ) -> Verification:
     """Check the catalogue exactly; or else the named `relations`, which are read as `prove` reads a claim.
 
@@ -194,20 +222,30 @@ def verify(
         raise InputError("The relations must be a mapping of one or more names to identities.")
     if relations and extended:
         raise InputError("extended adds to the catalogue, so it does not go with relations of your own.")
-    claims = _Claims((relations or {}).values(), parameters, symbols, let, algebra)
-    count = claims.sites(sites)
+    claims = _Claims(
+        (relations or {}).values(),
+        parameters,
+        symbols,
+        let,
+        algebra,
+        sites,
+        SiteChoice.read(spins, inhomogeneities, True),
+    )
+    count = claims.count
     if claims.algebra != CHAINS and (not relations or method == "matrices"):
         raise InputError("The catalogue and explicit matrices belong to chains; in an algebra, give relations.")
     values, inputs = claims.parameters, claims.inputs(count, levels=None if relations else levels)
-    readings = dict(zip(map(str, relations or ()), claims.readings(count, index), strict=True))
+    readings = dict(zip(map(str, relations or ()), claims.readings(index), strict=True))
     if relations:
         read = dict(zip(readings, zip(claims.typed, readings.values(), strict=True), strict=True))
         own = verification.own_tasks(readings, method, claims.algebra)
         return verification.run(own, timeout, partial(own_report, inputs, read, claims.algebra))
-    skipped: list[str] = []
-    tasks = list(verification.catalogue_tasks(values, count, levels, method, skipped))
-    later = later_relations.extended(levels) if extended else {}
-    tasks += verification.extended_tasks(values, later)
+    skipped, chains = list[str](), claims.chains(count)
+    tasks = list(verification.catalogue_tasks(values, chains, levels, method, skipped))
+    later = later_relations.extended(levels, chains.is_plain) if extended else {}
+    tasks += (verification.general_task(values, name, links, chains, n) for name, (links, n) in later.items())
+    if extended and not chains.is_plain:
+        skipped.append("the value of Z(t) and the Askey-Wilson relations, which are those of spins 1/2 with v = 1.")
     own_sites = {name: n for name, (_, n) in later.items() if n != count}
     found = verification.run(tasks, timeout, partial(catalogue_report, inputs, skipped, own_sites))
     if not found.checks:
@@ -224,6 +262,8 @@ def discover(
     symbols: Iterable[Any] = (),
     let: Any = (),
     algebra: str = "chains",
+    spins: Any = None,
+    inhomogeneities: Any = None,
 ) -> Relations:
     """A basis of the linear relations among `expressions`, with coefficients rational in the free symbols.
 
@@ -232,18 +272,21 @@ def discover(
     >>> discover(["W[0]*W[1]", "W[1]*W[0]", "G[1]"]).identities
     [W[0]*W[1]/s - s*W[1]*W[0] + G[1] = 0]
     """
-    claims = _Claims(() if isinstance(expressions, str) else expressions, parameters, symbols, let, algebra)
+    choice = SiteChoice.read(spins, inhomogeneities, True)
+    claims = _Claims(
+        () if isinstance(expressions, str) else expressions, parameters, symbols, let, algebra, sites, choice
+    )
     if not claims.typed:
         raise InputError("Give a list of one or more expressions.")
     written = [only_expression(claim) for claim in claims.typed]
-    reading = read_claim(claims.parameters, claims.sites(sites), {}, *(x for [x] in claims.residuals))
+    reading = claims.read(claims.count, {}, *(x for [x] in claims.residuals))
     count, values = reading.sites, reading.parameters
     terms = [plain(x, count, {}) for x in reading.expressions]
-    if count is not None and Hamiltonian in operator_kinds(*terms):
-        require_a_site(Sites.of(count))
+    if claims.algebra == CHAINS and Hamiltonian in operator_kinds(*terms):
+        require_hamiltonian(reading.chains)
     with time_budget(timeout):
         if claims.algebra == CHAINS:
-            basis = linear_relations_among(values, terms, chain_of(count))
+            basis = linear_relations_among(values, terms, reading.chains)
         else:
             basis = linear_relations_in(claims.algebra, values, terms)
     shown = None if all(claim.is_plain for claim in claims.typed) else ", ".join(map(str, written))

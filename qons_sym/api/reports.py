@@ -6,6 +6,7 @@ from typing import Any
 
 from ..catalogue import every_level
 from ..chain.reading import Reading
+from ..chain.sites import Sites
 from ..errors import InputError, PoleError, QonsError
 from ..expressions.instances import indices_in, plain, unfolded
 from ..expressions.nodes import Indexed, number
@@ -27,6 +28,11 @@ def as_read(claim: Claim, reading: Reading) -> dict[str, Any]:
     return shown | {"free_scalars": reading.free_scalars, "assumed": reading.assumed}
 
 
+def _sites_of(sites: Sites) -> dict[str, Any]:
+    values = tuple(str(site.v) for site in sites)
+    return {"spins": tuple(site.name for site in sites), "inhomogeneities": None if set(values) <= {"1"} else values}
+
+
 def _witness(inputs: Inputs, found: Counterexample, claim: Claim | None) -> Witness:
     point = Named({**inputs.parameters, **{name: str(x) for name, x in found.values.items()}})
     return Witness(
@@ -38,6 +44,7 @@ def _witness(inputs: Inputs, found: Counterexample, claim: Claim | None) -> Witn
         Named(found.indices) if found.indices else None,
         str(claim.links[found.link]) if claim and claim.links[1:] else None,
         None if found.is_first else "smaller indices and N were only sampled, so one of them may fail too",
+        **({} if inputs.spins is None else _sites_of(found.position.sites)),
     )
 
 

@@ -1,11 +1,14 @@
 """The paper's relations, each written once. Names start with the paper's equation labels."""
 
 import itertools
+from typing import Any
 
 from ..algebra.letters import Family, generator_of, letter
 from ..algebra.maps import dolan_grady_sides
 from ..algebra.notation import p, rho
 from ..chain.coefficients import energy_from_charges, linear_relation, transfer_from_charges
+from ..chain.site_choice import SiteChoice
+from ..chain.sites import Sites
 from ..expressions.nodes import ZERO, Expression, Identity, Symbol
 from ..expressions.operators import G, Gt, H, I, W, comm, qcomm, t
 from ..runtime.size_limits import checked_sites, require, whole_number
@@ -142,27 +145,49 @@ def commutation_relations(levels: int) -> dict[str, Identity]:
     return _named("commut", [Identity(comm(a, b), ZERO) for a, b in pairs])
 
 
-def linear_relations(sites: int) -> dict[str, Identity]:
-    """The four lines of (c4), which hold at this number of sites alone.
+def _linear_relations(sites: Sites) -> dict[str, Identity]:
+    require("coefficient_sites", len(sites))
+    order = (Family.W_MINUS, Family.W_PLUS, Family.G, Family.G_TILDE)
+    return {f"c4: {generator_of(letter(f, len(sites)))}": Identity(linear_relation(f, sites), ZERO) for f in order}
+
+
+def _charge_expansions(sites: Sites) -> dict[str, Identity]:
+    found = {"tfin: t(u) from the charges": Identity(t(), transfer_from_charges(sites))}
+    return found | ({"E: H from the charges": Identity(H, energy_from_charges(len(sites)))} if sites.is_plain else {})
+
+
+def relations_on(sites: Sites, with_expansions: bool = True) -> dict[str, Identity]:
+    """Those that hold on this chain alone."""
+    return _linear_relations(sites) | (_charge_expansions(sites) if with_expansions else {})
+
+
+def _sites(length: int | None, spins: Any, inhomogeneities: Any) -> Sites:
+    choice = SiteChoice.read(spins, inhomogeneities)
+    return choice.unchecked(choice.one_length(length))
+
+
+def linear_relations(
+    sites: int | None = None, *, spins: Any = None, inhomogeneities: Any = None
+) -> dict[str, Identity]:
+    """The four lines of (c4), which hold on this chain alone.
 
     >>> list(linear_relations(2))
     ['c4: W[-2]', 'c4: W[3]', 'c4: G[3]', 'c4: Gt[3]']
     """
-    require("coefficient_sites", checked_sites(sites))
-    order = (Family.W_MINUS, Family.W_PLUS, Family.G, Family.G_TILDE)
-    return {f"c4: {generator_of(letter(f, sites))}": Identity(linear_relation(f, sites), ZERO) for f in order}
+    return _linear_relations(_sites(sites, spins, inhomogeneities))
 
 
-def charge_expansions(sites: int) -> dict[str, Identity]:
+def charge_expansions(
+    sites: int | None = None, *, spins: Any = None, inhomogeneities: Any = None
+) -> dict[str, Identity]:
     """(tfin) and (E): Sklyanin's t(u), and H from Pauli matrices, as combinations of the charges.
+
+    Only the paper's chain has (E).
 
     >>> charge_expansions(1)["E: H from the charges"].lhs
     H
     """
-    return {
-        "tfin: t(u) from the charges": Identity(t(), transfer_from_charges(sites)),
-        "E: H from the charges": Identity(H, energy_from_charges(sites)),
-    }
+    return _charge_expansions(_sites(sites, spins, inhomogeneities))
 
 
 def relations(sites: int | None = None, levels: int = 2) -> dict[str, Identity]:
@@ -177,5 +202,5 @@ def relations(sites: int | None = None, levels: int = 2) -> dict[str, Identity]:
     found |= first_g_relations() | defining_relations(levels) | commutation_relations(levels)
     found |= _named("inv", [Identity(comm(t("u"), t("v")), ZERO)])
     if sites is not None and checked_sites(sites):
-        found |= linear_relations(sites) | charge_expansions(sites)
+        found |= relations_on(Sites.of(sites))
     return found

@@ -7,10 +7,10 @@ from ..algebra.centre import central_series
 from ..algebra.notation import a, a_1, d, eps_m, eps_p, k_m, k_p, p, rho, s, u, w
 from ..chain.centre import central_factors, central_value
 from ..chain.coefficients import CROSSING_VARIABLE
-from ..chain.sites import NORMALISATION
-from ..chain.sklyanin import K_PLUS, PAIRS, at
+from ..chain.sites import SPIN_HALF
+from ..chain.sklyanin import K_PLUS, PAIRS, at, normalisation
 from ..errors import InputError
-from ..expressions.instances import SITES
+from ..expressions.instances import SITES, is_closed
 from ..expressions.nodes import ZERO, Expression, Identity, Symbol, total
 from ..expressions.operators import G, Gc, Gtc, W, Wm, Wp, comm, qcomm, t
 from ..runtime.size_limits import whole_number
@@ -24,7 +24,7 @@ def _b(z: Expression) -> Expression:
     return z - 1 / z
 
 
-def _k_matrix(z: Expression) -> _Matrix:
+def currents_matrix(z: Expression) -> _Matrix:
     x = p / at(CROSSING_VARIABLE, z)
     return [[s * z * Wm(x) - Wp(x) / (s * z), Gc(x) / (p * k_m)], [Gtc(x) / (p * k_p), s * z * Wp(x) - Wm(x) / (s * z)]]
 
@@ -40,7 +40,7 @@ def _r_matrix(z: Expression) -> _Matrix:
 
 def _k_in(space: int, z: Expression) -> _Matrix:
     """K(z) in the first (0) or the second (1) of two auxiliary spaces."""
-    k = _k_matrix(z)
+    k = currents_matrix(z)
     return [[k[i[space]][j[space]] if i[1 - space] == j[1 - space] else ZERO for j in PAIRS] for i in PAIRS]
 
 
@@ -119,13 +119,13 @@ def askey_wilson(sites: int) -> list[Identity]:
 
 def _transfer_from_currents() -> Identity:
     """With the four κ's free, the trace says that L_N … K₋ … L_N is this multiple of K(u), entry by entry."""
-    y, k = CROSSING_VARIABLE, _k_matrix(u)
-    factor = _b(u**2) / p * (y - a_1 * p) / (y - a * p) * ((y - a * p) / NORMALISATION) ** _N
+    y, k = CROSSING_VARIABLE, currents_matrix(u)
+    factor = _b(u**2) / p * (y - a_1 * p) / (y - a * p) * ((y - a * p) / normalisation(SPIN_HALF)) ** _N
     return Identity(t(), factor * total(K_PLUS[j, i] * k[i][j] for i, j in PAIRS))
 
 
-def extended(levels: int) -> dict[str, tuple[list[Identity], int | None]]:
-    """Each line's equations, and its number of sites if it holds for one alone."""
+def extended(levels: int, is_plain: bool = True) -> dict[str, tuple[list[Identity], int | None]]:
+    """Each line's equations, and its number of sites if it holds for one alone. Some need the paper's chain."""
     z, (start, step) = central_series(_T), central_factors(_T)
     lines: dict[str, tuple[list[Identity], int | None]] = {
         "reflection: R K R K = K R K R": (reflection_equation(), None),
@@ -138,4 +138,5 @@ def extended(levels: int) -> dict[str, tuple[list[Identity], int | None]]:
     for order in range(2, levels + 3):
         pair = [higher_dolan_grady(order), higher_dolan_grady(order, W(1), W(0))]
         lines[f"higher Talg: order {order}"] = pair, None
-    return lines | {f"Askey-Wilson: N = {sites}": (askey_wilson(sites), sites) for sites in (1, 2)}
+    lines |= {f"Askey-Wilson: N = {sites}": (askey_wilson(sites), sites) for sites in (1, 2)}
+    return {name: x for name, x in lines.items() if is_plain or (x[1] is None and is_closed(x[0][0].residual))}

@@ -4,15 +4,17 @@ Limb l counts units of 2^(−bits·(l+1)). Products and sums of limbs stay below
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from flint import acb, arb, fmpz
 
-from ..runtime.libraries import Array, np
+from ..runtime.libraries import Array, np, scipy
+from ..runtime.timeouts import check_budget
 from ..scalars.precision import Ball
 
 Limbs = list[Array]
+SAFETY = 1.001  # Covers the rounding of a sum of up to 10^12 positive doubles.
 _LIMBS_OF_A_DOUBLE = 4
 
 
@@ -77,3 +79,41 @@ def add(limbs: Limbs, bits: int, change: Array, exponent: int, most: int) -> Non
             break
         limbs[k] -= carry * 2.0**bits
         limbs[k - 1] += carry
+
+
+def sparse_times(sparse: "scipy.sparse.csr_array", array: Array) -> Array:
+    """SciPy would make a real matrix complex first."""
+    found: Array = (
+        sparse @ array
+        if sparse.dtype.kind == "c" or array.dtype.kind != "c"
+        else (sparse @ array.view(float)).view(array.dtype)
+    )
+    return found
+
+
+def residual(
+    times: Sequence[Callable[[Array], Array] | None], vectors: Limbs, block: Limbs, bits: int, count: int
+) -> tuple[Array, int]:
+    """AX − XΛ from its first `count` limbs, as an array and a power of 2. Each of `times` applies a limb of A.
+
+    Horner's rule is exact while the sum is below 2^53, and once it is above, nothing that follows can cancel it.
+    """
+    total, diagonals = np.zeros_like(vectors[0]), [x.diagonal().copy() for x in block]
+    is_diagonal = [np.count_nonzero(x) == np.count_nonzero(y) for x, y in zip(block, diagonals, strict=True)]
+    for place in range(count):
+        check_budget()
+        digits = np.zeros_like(total)
+        for k, limb in enumerate(vectors[: place + 1]):
+            if place - k < len(times) and (own := times[place - k]):
+                digits += own(limb)
+            if place - k < len(block):
+                digits -= limb * diagonals[place - k] if is_diagonal[place - k] else limb @ block[place - k]
+        total *= 2.0**bits
+        total += digits
+    return total, -bits * (count + 1)
+
+
+def log2(value: arb) -> int:
+    """Rounded up, for a value that is not zero."""
+    mantissa, exponent = value.upper().man_exp()
+    return int(mantissa.bit_length() + exponent)

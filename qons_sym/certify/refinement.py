@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from flint import acb, acb_mat, arb, ctx
@@ -28,7 +29,6 @@ T = TypeVar("T")
 _COLUMNS = 40  # Vectors that are refined together.
 _CLOSE, _VERY_CLOSE, _EQUAL = 2.0**-20, 2.0**-32, 2.0**-44  # Gaps, for a matrix of norm below 1.
 _CROWD, _WORST_CONDITION = 32, 2.0**40
-_SAFETY = 1.001  # Covers the rounding of a sum of up to 10^12 positive doubles.
 _THREADED_SIZE = 600
 
 
@@ -109,7 +109,7 @@ class _Refiner:
         self.groups = _groups(self.values, _CLOSE)
         if max(map(len, self.groups)) > _CROWD:
             self.groups = _groups(self.values, _VERY_CLOSE)
-        self.dual_norm = float(np.abs(self._duals).sum(axis=0).max()) * _SAFETY
+        self.dual_norm = float(np.abs(self._duals).sum(axis=0).max()) * limbs.SAFETY
         if not self.dual_norm < _WORST_CONDITION:
             raise NotDiagonalised
         # Each part of a limb of the residual is a sum of at most this many products of two limbs.
@@ -124,24 +124,10 @@ class _Refiner:
         self._dtype = np.result_type(digits, self._vectors)
 
     def _residual(self, vectors: limbs.Limbs, block: limbs.Limbs, count: int) -> tuple[Array, int]:
-        """AX − XΛ from its first `count` limbs, as an array and a power of 2.
-
-        Horner's rule is exact while the sum is below 2^53, and once it is above, nothing that follows can cancel it.
-        """
         if not all(limbs.largest(x) <= 2**self.bits for x in (*vectors, *block)):
             raise NotDiagonalised
-        total, diagonals = np.zeros_like(vectors[0]), [x.diagonal().copy() for x in block]
-        is_diagonal = [np.count_nonzero(x) == np.count_nonzero(y) for x, y in zip(block, diagonals, strict=True)]
-        for place in range(count):
-            digits = np.zeros_like(total)
-            for k, limb in enumerate(vectors[: place + 1]):
-                if place - k < len(self._limbs) and self._limbs[place - k].nnz:
-                    digits += _times(self._limbs[place - k], limb)
-                if place - k < len(block):
-                    digits -= limb * diagonals[place - k] if is_diagonal[place - k] else limb @ block[place - k]
-            total *= 2.0**self.bits
-            total += digits
-        return total, -self.bits * (count + 1)
+        times = [partial(limbs.sparse_times, x) if x.nnz else None for x in self._limbs]
+        return limbs.residual(times, vectors, block, self.bits, count)
 
     def refined(self, batch: list[list[int]], goal: int) -> tuple[limbs.Limbs, arb, float, float]:
         """Λ for these groups, and bounds on the 1-norms of their columns of R, of X, and of 1 − YX."""
@@ -184,14 +170,8 @@ class _Refiner:
         return block, 2 * radius, norm, _norm(defect) + self.dual_norm * (norm + 1) * (self._size + 4) * 2.0**-48
 
 
-def _times(sparse: "scipy.sparse.csr_array", array: Array) -> Array:
-    """SciPy would make a real matrix complex first."""
-    found: Array = sparse @ array if sparse.dtype == array.dtype else (sparse @ array.view(float)).view(array.dtype)
-    return found
-
-
 def _norm(array: Array) -> float:
-    return float(np.abs(array).sum(axis=0).max()) * _SAFETY
+    return float(np.abs(array).sum(axis=0).max()) * limbs.SAFETY
 
 
 def _as_it_stands(rows: list[list[Ball]]) -> _Similarity:
@@ -229,8 +209,8 @@ def _diagonalised(matrix: SparseBalls, goal: int, tolerance: arb | None = None) 
     top = max(x.abs_upper() for x in matrix.entries)
     sizes = np.array([float(x.abs_upper() / top) for x in matrix.entries])[matrix.which]
     norm = top * max(np.bincount(places, sizes).max() for places in (matrix.rows, matrix.columns))
-    scale = arb(2) ** (_log2(norm) + 2)
-    goal = goal if tolerance is None else max(_log2(scale / tolerance), 0)
+    scale = arb(2) ** (limbs.log2(norm) + 2)
+    goal = goal if tolerance is None else max(limbs.log2(scale / tolerance), 0)
     refiner = _Refiner(
         matrix._replace(entries=[x / scale for x in matrix.entries]), goal * (1 + (tolerance is None)) + 64
     )
@@ -257,11 +237,6 @@ def _diagonalised(matrix: SparseBalls, goal: int, tolerance: arb | None = None) 
         norm_of_x * max(part.norm.upper() for part, _ in parts),
         inverse,
     )
-
-
-def _log2(value: arb) -> int:
-    mantissa, exponent = value.upper().man_exp()
-    return int(mantissa.bit_length() + exponent)
 
 
 def spare_precision() -> int:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import lru_cache, reduce
 
 from ..expressions.nodes import Expression, product
@@ -39,13 +40,14 @@ class Basis:
         return self.sites.dimension - 1 - self.states
 
     def reflected(self) -> Array:
-        """Each state with the sites in reverse order, for a chain that reads the same both ways."""
-        pairs = zip(self._site_states, reversed(self._strides), strict=True)
+        """The number of each state if site 1 were the leftmost tensor factor."""
+        strides = (Sites(self.sites[k + 1 :]).dimension for k in range(len(self.sites)))
+        pairs = zip(self._site_states, strides, strict=True)
         return sum((own.astype(int) * stride for own, stride in pairs), 0 * self.states)
 
     def applied(self, term: LocalTerm) -> Iterator[tuple[Expression, Array, Array]]:
         """For each entry of the term's matrices: its value, the positions that it acts on, and the states it gives."""
-        for entries in itertools.product(*(matrix.items() for _, matrix in term.factors(self.sites))):
+        for entries in itertools.product(*(matrix.items() for _, matrix in term.factors)):
             places = [(k, *place) for k, (place, _) in enumerate(entries, term.first)]
             columns = np.flatnonzero(np.all([self._site_states[k] == column for k, _, column in places], axis=0))
             shift = sum((row - column) * self._strides[k] for k, row, column in places)
@@ -56,3 +58,13 @@ def sectors_of(sites: Sites) -> dict[int, Basis]:
     """By falling magnetisation."""
     totals = magnetisations(sites)
     return {m: Basis(sites, np.flatnonzero(totals == m)) for m in np.unique(totals).tolist()[::-1]}
+
+
+def product_labels(sites: Sites) -> list[str]:
+    """Site N stands first: + and − for spins 1/2, the S^z of other spins, and else the number of the state."""
+    if all(site.is_spin and site.dimension == 2 for site in sites.kinds):
+        return [f"|{''.join(x)}>" for x in itertools.product("+-", repeat=len(sites))]
+    names = (
+        [Fraction(m, 2) for m in site.magnetisations] if site.is_spin else range(site.dimension) for site in sites[::-1]
+    )
+    return [f"|{','.join(map(str, x))}>" for x in itertools.product(*names)]

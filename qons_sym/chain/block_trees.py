@@ -25,7 +25,7 @@ _MEMO_SIZE = 32
 
 
 @cache
-def product_plan(count: int) -> list[tuple[int, int, int]]:
+def _product_plan(count: int) -> list[tuple[int, int, int]]:
     """For square matrices of so many blocks: each block of the product, with a pair of blocks that adds to it."""
     size = math.isqrt(count)
     return [(i * size + j, i * size + k, k * size + j) for i, j, k in itertools.product(range(size), repeat=3)]
@@ -81,7 +81,7 @@ class BlockTrees(Generic[S]):
             return self._times(min(a, b), max(a, b))
         if (a, b) not in self._products:
             blocks = [ZERO_MATRIX] * len(left)
-            for place, i, j in product_plan(len(left)):
+            for place, i, j in _product_plan(len(left)):
                 if left[i] and right[j]:
                     blocks[place] = self.add(blocks[place], self.multiply(left[i], right[j]))
             self._products[a, b] = self.joined(*blocks)
@@ -145,8 +145,8 @@ class BlockTrees(Generic[S]):
         return cast(list[list[S]], self.to_array(a, sites, lambda value: value, zero).tolist())
 
     def entry(self, a: int, sites: Sites, row: int, column: int) -> int:
-        for _, block in sites.blocks_to(row, column):
-            a = a and (self._blocks[a] or ())[block]
+        for site, (i, j) in sites.places_of(row, column):
+            a = a and (self._blocks[a] or ())[i * site.dimension + j]
         return a
 
     def distinct_entries(self, matrices: Sequence[int], sites: Sites) -> list[tuple[int, int, tuple[int, ...]]]:

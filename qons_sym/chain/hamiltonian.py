@@ -1,11 +1,16 @@
 """The Hamiltonian (H) as one list of local terms, which every method reads."""
 
+from collections.abc import Sequence
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, p
 from ..errors import InputError
 from ..expressions.nodes import IMAGINARY_UNIT, ONE, ZERO, Expression, Symbol
-from .sites import SiteMatrix, Sites
+from ..runtime.size_limits import require
+from ..scalars.point import Point
+from .higher_spins import bond, boundary
+from .impurities import impurity_coupling
+from .sites import SPIN_HALF, Chains, Place, Site, SiteMatrix, Sites, q_number
 
 E = TypeVar("E", bound=Expression, covariant=True)
 
@@ -73,28 +78,81 @@ COUPLINGS = (DELTA, ENERGY_SCALE, *LEFT, *RIGHT)
 IN_GENERAL = Couplings(DELTA, LEFT, RIGHT, ENERGY_SCALE)
 
 
+PAULI: dict[str, SiteMatrix] = {"+": {(0, 1): ONE}, "-": {(1, 0): ONE}, "z": {(0, 0): ONE, (1, 1): -ONE}}
+Name = str | Place  # Of a Pauli matrix, or of the matrix unit at that place.
+
+
+def site_matrix(name: Name) -> SiteMatrix:
+    return PAULI[name] if isinstance(name, str) else {name: ONE}
+
+
 class LocalTerm(NamedTuple):
-    """A coefficient, times a site's operator of each of these names on consecutive sites. Site 1 has the number 0."""
+    """A coefficient, times the operator of each of these names on consecutive sites. Site 1 has the number 0."""
 
     coefficient: Expression
     first: int
-    names: str
+    names: Sequence[Name]
     part: Literal["left", "bond", "right"]
 
-    def factors(self, sites: Sites) -> list[tuple[int, SiteMatrix]]:
-        return [(k, sites[k].operators[name]) for k, name in enumerate(self.names, self.first)]
+    @property
+    def factors(self) -> list[tuple[int, SiteMatrix]]:
+        return list(enumerate(map(site_matrix, self.names), self.first))
+
+    @property
+    def lowerings(self) -> list[int]:
+        """By how many steps it lowers the spin of each of its sites."""
+        return [row - column for row, column in (min(matrix) for _, matrix in self.factors)]
 
 
-def require_a_site(sites: Sites) -> None:
-    if not sites:
-        raise InputError("H needs at least one site.")
+def _are_equal_spins(chains: Chains) -> bool:
+    return len(chains.kinds) == 1 and chains.first.is_spin and chains.first.v == ONE
+
+
+def why_no_hamiltonian(chains: Chains) -> str | None:
+    if chains == ():
+        return "H needs at least one site."
+    if _are_equal_spins(chains) or (isinstance(chains, Sites) and chains[-1] == SPIN_HALF):
+        return None
+    return (
+        "These sites have charges and t(u), but no local H. That needs equal spins without inhomogeneities, or any "
+        "sites followed by one or more spins 1/2 with v = 1."
+    )
+
+
+def require_hamiltonian(chains: Chains) -> None:
+    if cause := why_no_hamiltonian(chains):
+        raise InputError(cause)
+
+
+def degeneracy(point: Point, site: Site) -> str | None:
+    """A spin is reducible where one of the q-numbers in its E and F vanishes."""
+    zero = next((k for k in range(2, site.dimension) if site.is_spin and point.vanishes(q_number(k))), None)
+    return f"Spin {site.name} degenerates at this root of unity, where the q-number [{zero}] vanishes" if zero else None
+
+
+def impurity_of(sites: Sites) -> Sites:
+    """The sites before the last run of spins 1/2."""
+    return Sites(sites[: max((k + 1 for k, site in enumerate(sites) if site != SPIN_HALF), default=0)])
+
+
+def _of_equal_spins(sites: Sites) -> list[LocalTerm]:
+    require("hamiltonian_states", sites.first.dimension)
+    bonds, last = bond(sites.first).items() if sites[1:] else (), len(sites) - 1
+    terms = [LocalTerm(c, k, places, "bond") for k in range(last) for places, c in bonds]
+    terms += [LocalTerm(c, 0, (place,), "left") for place, c in boundary(sites.first, *LEFT).items()]
+    return terms + [LocalTerm(c, last, (place,), "right") for place, c in boundary(sites.first, *RIGHT).items()]
 
 
 def local_terms(sites: Sites, couplings: Couplings = IN_GENERAL) -> list[LocalTerm]:
-    """Of H over its energy scale, without those that are written as 0. σˣσˣ + σʸσʸ is 2(σ₊σ₋ + σ₋σ₊)."""
-    require_a_site(sites)
-    bond = {"+-": 2 * ONE, "-+": 2 * ONE, "zz": couplings.delta}
-    terms = [LocalTerm(c, k, names, "bond") for k in range(len(sites) - 1) for names, c in bond.items()]
-    terms += [LocalTerm(c, 0, name, "left") for c, name in zip(couplings.left, "+-z", strict=True)]
+    """Of H over its energy scale, without those that are written as 0. Other sites keep their own couplings."""
+    require_hamiltonian(sites)
+    if not sites.is_plain and _are_equal_spins(sites):
+        return _of_equal_spins(sites)
+    impurity = Sites() if sites.is_plain else impurity_of(sites)
+    require("impurity_sites", impurity.size)
+    bonds = {"+-": 2 * ONE, "-+": 2 * ONE, "zz": couplings.delta}  # σˣσˣ + σʸσʸ is 2(σ₊σ₋ + σ₋σ₊).
+    terms = [LocalTerm(c, k, names, "bond") for k in range(len(impurity), len(sites) - 1) for names, c in bonds.items()]
+    left = impurity_coupling(impurity, *LEFT).items() if impurity else zip("+-z", couplings.left, strict=True)
+    terms += [LocalTerm(c, 0, names, "left") for names, c in left]
     terms += [LocalTerm(c, len(sites) - 1, name, "right") for c, name in zip(couplings.right, "+-z", strict=True)]
     return [term for term in terms if term.coefficient != ZERO]

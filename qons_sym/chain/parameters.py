@@ -12,7 +12,7 @@ from ..errors import InputError, ParameterError
 from ..expressions.coercion import to_expression
 from ..expressions.latex import expression_latex
 from ..expressions.names import ALGEBRAIC, ALPHA_BETA, FIELDS, KNOWN, NEPOMECHIE, OF_CHAIN, SETTABLE, canonical_key
-from ..expressions.nodes import ZERO, Expression, Symbol, is_scalar
+from ..expressions.nodes import ZERO, Expression, Number, Sum, Symbol, is_scalar
 from ..expressions.traversal import symbols_in
 from ..runtime.libraries import sympy
 from ..scalars.assignments import as_pairs, read_values
@@ -21,7 +21,9 @@ from ..scalars.point import Point
 from ..scalars.value import Named
 from .bethe_parameters import BETHE_NAMES, complete_set, in_fields
 from .definitions import EXPONENTIALS, resolve
+from .sites import Chains
 
+OF_SITES = Symbol("the scalars of the sites")
 _ENDS = {FIELDS[:3]: ALGEBRAIC[1:5], FIELDS[3:]: ALGEBRAIC[5:]}  # Each end's fields, and its parameters in the paper.
 
 
@@ -138,6 +140,16 @@ class Parameters:
         extended = copy.copy(self)
         extended._definitions = self._definitions | dict(definitions)
         return extended
+
+    def _on(self, chains: Chains) -> Parameters:
+        """A copy whose points know the symbols and constants of these sites."""
+        if chains.is_plain:
+            return self
+        known = self._definitions.get(OF_SITES.name, ZERO)
+        new = [
+            x for x in dict.fromkeys(chains.scalars) if x not in (*known.children, known) and not isinstance(x, Number)
+        ]
+        return self._defining({OF_SITES.name: Sum((*known.children, *new))}) if new else self
 
     def _freeing(self, names: Collection[str]) -> Parameters:
         """A copy in which these names are symbols, whatever followed for them by default."""

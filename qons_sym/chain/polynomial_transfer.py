@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from ..expressions.nodes import Expression
 from ..runtime.libraries import ScalarArray, np
 from .hamiltonian import DELTA, LEFT, RIGHT
-from .sites import six_vertex_lax
 
 
 class Factors(NamedTuple):
@@ -26,8 +25,7 @@ def transfer_factors(y: Any, value: Callable[[Expression], Any], root: Callable[
     delta = value(DELTA)
     total, difference = (root(1 + 2 * (delta + sign) * y) for sign in (1, -1))
     a, b = (total + difference) / 2, (total - difference) / 2
-    weights = six_vertex_lax(a, b, 1)
-    lax = np.array([weights[i, j].get((k, m), 0) for i, j, k, m in np.ndindex(2, 2, 2, 2)]).reshape(2, 2, 2, 2)
+    lax = np.array([[a, 0, 0, b], [0, 0, 1, 0], [0, 1, 0, 0], [b, 0, 0, a]]).reshape(2, 2, 2, 2)
     site = np.array([[lax[i, k] @ lax[m, j] for k, m in np.ndindex(2, 2)] for i, j in np.ndindex(2, 2)])
 
     def boundary(cosh: Any, sinh: Any, plus: Expression, minus: Expression, z: Expression) -> ScalarArray:

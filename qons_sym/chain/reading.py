@@ -22,6 +22,7 @@ from ..scalars.precision import working_precision
 from .definitions import EXPONENTIALS
 from .parameters import AlgebraParameters, Parameters, as_parameters, declared_names
 from .representation import NINE_PARAMETERS
+from .sites import EVERY_CHAIN, Chains
 
 _FIXED = ("s", "eps_p and eps_m", "k_p and k_m", "kappa_p and kappa_m", "kappa and kappa_star")
 _FIXED_BY_ANGLE = dict(zip(ANGLES, _FIXED, strict=True))
@@ -29,7 +30,7 @@ _FIXED_BY_ANGLE = dict(zip(ANGLES, _FIXED, strict=True))
 
 @dataclass(frozen=True)
 class Reading:
-    """Expressions without superscripts, and the chain that they speak of; `sites` None means every chain."""
+    """Expressions without superscripts, and the `chains` that they speak of; `sites` is None for every N."""
 
     expressions: tuple[Expression, ...]
     parameters: Parameters
@@ -37,6 +38,7 @@ class Reading:
     free_scalars: tuple[str, ...] | None
     assumed: tuple[str, ...] | None
     ranges: dict[str, Range]
+    chains: Chains = EVERY_CHAIN
 
 
 def notation_for(values: Any, symbols: Iterable[Any], lets: Any = ()) -> Notation:

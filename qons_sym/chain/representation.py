@@ -6,28 +6,28 @@ from typing import Any, Generic, TypeVar, cast
 
 from flint import acb, acb_mat, fmpq, fmpq_poly
 
+from ..algebra.centre import central_in_generators
 from ..algebra.letters import family_of, letter, letter_of, level_of
 from ..algebra.notation import eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, s
-from ..errors import InputError, PoleError
+from ..errors import InputError
 from ..expressions import nodes as ex
 from ..expressions.folding import Arithmetic, Folder, Ring, S
 from ..expressions.instances import SITES
 from ..expressions.nodes import ONE, Expression, is_scalar, number
-from ..expressions.operators import H
-from ..expressions.traversal import nodes, operator_kinds, operators_in, substituted
+from ..expressions.traversal import operator_kinds, substituted
 from ..runtime.caching import cached_property
 from ..runtime.libraries import Array, np
 from ..runtime.size_limits import require
 from ..scalars.field import Element
-from ..scalars.point import Point, cancelled
-from ..scalars.precision import Ball, working_precision
+from ..scalars.point import Point
+from ..scalars.precision import Ball
 from .block_trees import ZERO_MATRIX, BlockTrees
 from .centre import central_value
 from .currents import current_in_series, start_of, step_of
 from .hamiltonian import COUPLINGS, ENERGY_SCALE, LocalTerm, local_terms
-from .parameters import Parameters
+from .parameters import OF_SITES, Parameters
 from .site_step import StartValues, Step, generator_step
-from .sites import Site, Sites
+from .sites import SPIN_HALF, Site, Sites
 from .sklyanin import Monodromy, monodromy_start, monodromy_step, transfer_terms
 
 T = TypeVar("T")
@@ -49,7 +49,8 @@ def dependencies(*expressions: Expression) -> list[Expression]:
 
 def point_for(parameters: Parameters, *expressions: Expression) -> Point:
     """A point that can evaluate these expressions and the operators in them, and knows no other symbols."""
-    return parameters._point(*expressions, *dependencies(*expressions))
+    of_sites = [] if parameters._is_free(OF_SITES.name) else [OF_SITES]
+    return parameters._point(*expressions, *dependencies(*expressions), *of_sites)
 
 
 def explicit_matrix(rows: Sequence[Sequence[Expression]]) -> Expression:
@@ -65,8 +66,8 @@ def step_for(letter: int | Monodromy | ex.Series | ex.OfSites, site: Site) -> St
     return monodromy_step(letter, site) if isinstance(letter, Monodromy) else step_of(letter, site)
 
 
-def start_value(letter: Monodromy | ex.Series | ex.OfSites) -> Expression:
-    return monodromy_start(letter) if isinstance(letter, Monodromy) else start_of(letter)
+def start_value(letter: Monodromy | ex.Series | ex.OfSites, first: Site) -> Expression:
+    return monodromy_start(letter) if isinstance(letter, Monodromy) else start_of(letter, first)
 
 
 _Action = Callable[[int], int]
@@ -116,7 +117,7 @@ class Representation(Generic[S]):
     ) -> None:
         self.scalar = scalar
         self.trees = BlockTrees(key, on_store)
-        self._start = StartValues(scalar)
+        self._starts = cache(partial(StartValues, scalar))
         self._letters: dict[tuple[Hashable, Sites], int] = {}
         self._folders: dict[Sites, Folder[int]] = {}
 
@@ -146,6 +147,8 @@ class Representation(Generic[S]):
     def _named(self, node: Expression, sites: Sites) -> int:
         match node:
             case ex.Central(subscript):
+                if not sites.is_plain:
+                    return self.matrix(central_in_generators(subscript), sites)
                 return self.matrix(substituted(central_value(subscript), {SITES: number(len(sites))}), sites)
             case ex.Hamiltonian():
                 terms = local_terms(sites)
@@ -166,9 +169,9 @@ class Representation(Generic[S]):
         return reduce(self.trees.add, multiples, ZERO_MATRIX)
 
     def _placed(self, term: LocalTerm, sites: Sites) -> int:
-        matrix, factors = self._letter(None, Sites()), dict(term.factors(sites))
+        matrix, factors = self._letter(None, Sites()), dict(term.factors)
         for k, site in enumerate(sites):
-            own = factors.get(k, site.operators["1"])
+            own = factors.get(k, site.one)
             matrix = self._joined(site, ((row, column, c, matrix) for (row, column), c in own.items()))
         return matrix
 
@@ -180,21 +183,22 @@ class Representation(Generic[S]):
 
     def _letter(self, letter: Any, sites: Sites) -> int:
         if (letter, sites) not in self._letters:
-            self._letters[letter, sites] = self._stepped(letter, sites) if sites else self._started(letter)
+            self._letters[letter, sites] = self._stepped(letter, sites) if sites else self._started(letter, SPIN_HALF)
         return self._letters[letter, sites]
 
-    def _started(self, letter: Any) -> int:
+    def _started(self, letter: Any, first: Site) -> int:
         if isinstance(letter, int):
-            return self.trees.scalar(self._start(letter))
-        return self.trees.scalar(self.scalar(ONE if letter is None else start_value(letter)))
+            return self.trees.scalar(self._starts(first)(letter))
+        return self.trees.scalar(self.scalar(ONE if letter is None else start_value(letter, first)))
 
     def _stepped(self, letter: Any, sites: Sites) -> int:
         site, shorter = sites[-1], sites.shorter
         if letter is None:
             return self.trees.joined(*(self._letter(None, shorter) * (i == j) for i, j in site.places))
         step = step_for(letter, site)
-        carried = [] if step.carried is None else [(cancelled(site.carry), self._letter(step.carried, sites))]
-        local = self._joined(site, ((row, column, c, self._letter(y, shorter)) for row, column, c, y in step.terms))
+        carried = [] if step.carried is None else [(site.carry, self._letter(step.carried, sites))]
+        inner = partial(self._letter, sites=shorter) if shorter else partial(self._started, first=site)
+        local = self._joined(site, ((row, column, c, inner(y)) for row, column, c, y in step.terms))
         return self.trees.add(local, self._combination(carried))
 
 
@@ -254,6 +258,10 @@ def _ball_key(ball: Ball) -> Hashable | None:
     return None if ball.is_zero() else tuple(part.man_exp() for part in parts)
 
 
+def ball_trees(point: Point) -> Representation[Ball]:
+    return Representation(point.ball, _ball_key)
+
+
 class _NumPyArithmetic(Arithmetic):
     def multiply(self, a: Any, b: Any) -> Any:
         return a @ b
@@ -277,14 +285,14 @@ def ball_rows(point: Point, expression: Expression, sites: Sites) -> list[list[B
     """Nested lists in which, for a sum of named operators, equal entries are one object."""
     if not has_no_products(expression):
         return ball_matrix(point, expression, sites).tolist()
-    tree = Representation(point.ball, _ball_key)
+    tree = ball_trees(point)
     return tree.trees.rows(tree.matrix(expression, sites), sites, acb(0))
 
 
 def ball_matrix(point: Point, expression: Expression, sites: Sites) -> acb_mat:
     """An acb_mat at the working precision."""
     point.require_numbers("A numerical matrix")
-    tree = Representation(point.ball, _ball_key)
+    tree = ball_trees(point)
 
     def densify(index: int) -> acb_mat:
         return acb_mat(tree.trees.rows(index, sites, acb(0)))
@@ -303,33 +311,3 @@ def float_matrix(point: Point, expression: Expression, sites: Sites) -> Array:
     if not np.isfinite(array).all():
         raise InputError("The matrix overflows double precision at these parameters.")
     return array
-
-
-def _lowered(operator: Expression) -> Expression:
-    match operator:
-        case ex.Generator(name, subscript):
-            return ex.Generator(name, max(-1, min(subscript, 2)))
-        case ex.Charge(subscript):
-            return ex.Charge(min(subscript, 3))
-        case ex.RootVector(name, subscript):
-            return ex.RootVector(name, max(-2, min(subscript, 2)))
-    return operator
-
-
-def require_finite(point: Point, expression: Expression, sites: Sites | None) -> None:
-    """Raise the error for any pole of `expression`. Two levels on one site (two, for H) meet every coefficient."""
-    sites = Sites.of(2) if sites is None else sites  # None stands for every chain.
-    with working_precision(64):
-        tree: Representation[Any] = ExactMatrices(point) if point.symbols else Representation(point.ball, _ball_key)
-        for node in operators_in(expression):
-            try:
-                needed = len(sites) if isinstance(node, ex.ExplicitMatrix) else 2 if node == H else 1
-                tree.matrix(_lowered(node), Sites(sites[:needed]))
-            except PoleError as error:
-                raise PoleError(f"{node} has a pole: {str(error)[0].lower()}{str(error)[1:]}") from None
-        for part in nodes(expression):
-            if isinstance(part, ex.Bracket):
-                tree.scalar(1 / part.factor)
-            elif not is_scalar(part) or part is expression:
-                for scalar in filter(is_scalar, (part, *part.children)):
-                    tree.scalar(scalar)

@@ -1,117 +1,212 @@
-"""A site, which owns its operators and its step, and a chain as a sequence of sites.
+"""A site, which is a representation of U_q(sl₂) with an inhomogeneity v, and a chain as a sequence of sites.
 
-With X_l the generator of level l in a family, the recursion (rep) reads
+Its operators obey
 
-    X_l = carry·X_{l−1} + Σ (matrix on site N) ⊗ Y_{l−lag},
+    ZE = s²EZ,   ZF = FZ/s²,   sEF − FE/s = (Z² − 1)/d,   and C = sZ + Z⁻¹/s + d²FEZ⁻¹/s is a scalar.
 
-where the sum runs over the site's `table`, the Y act on the other N − 1 sites, and level −1 holds the scalars of (not).
+`site_step` makes the recursion (rep) of them, and `sklyanin` the Lax matrix.
 """
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, reduce
+from typing import NamedTuple
 
-from ..algebra.letters import Family
-from ..algebra.notation import RHO_OF_CHAIN, a, d, k_m, k_p, p, s, u, w
-from ..expressions.nodes import ONE, Expression
+from ..algebra.notation import d, p, s
+from ..errors import InputError
+from ..expressions.nodes import ONE, ZERO, Expression, Symbol, total
 from ..runtime.caching import cached_property
 from ..runtime.size_limits import sites_for
+from ..scalars.point import cancelled
 
-SiteMatrix = dict[tuple[int, int], Expression]  # Index 0 is the highest spin.
+Place = tuple[int, int]  # A row and a column. Index 0 is the highest spin.
+SiteMatrix = dict[Place, Expression]
 
-
-class Term(NamedTuple):
-    factor: Expression
-    matrix: SiteMatrix
-    source: Family
-    lag: int
+# These stand for other values on each site of a chain.
+ANY_V, ANY_CASIMIR = Symbol("the inhomogeneity of a site"), Symbol("the Casimir of a site")
 
 
-@dataclass(frozen=True, eq=False)
+class Operators(NamedTuple):
+    E: SiteMatrix
+    F: SiteMatrix
+    Z: SiteMatrix
+    Z_inverse: SiteMatrix
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Site:
-    """Each kind exists once, under `name` in this module, so sites are compared and pickled by identity."""
+    """Sites are equal if their `name`, which says all about their operators, and their `v` are."""
 
     name: str
-    magnetisations: tuple[int, ...]  # Twice the S^z of each state.
-    operators: Mapping[str, SiteMatrix]  # Named 1, +, - and z.
-    table: Mapping[Family, Sequence[Term]]
-    carry: Expression
-    lax: Mapping[tuple[int, int], SiteMatrix]  # By the auxiliary indices, as a function of u.
-    normalisation: Expression  # What t(u) is divided by.
+    dimension: int
+    operators: Operators
+    casimir: Expression
+    is_spin: bool = False
+    v: Expression = ONE
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Site) and self.name == other.name and self.v == other.v
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.v))
+
+    def __repr__(self) -> str:
+        return f"<site {self.name}{f' with v = {self.v}' * (self.v != ONE)}>"
+
+    def at(self, v: Expression) -> Site:
+        return self if v == self.v else replace(self, v=v)
 
     @property
-    def dimension(self) -> int:
-        return len(self.magnetisations)
+    def is_generic(self) -> bool:
+        """Whether it stands for many sites."""
+        return self.v == ANY_V
+
+    @property
+    def magnetisations(self) -> range:
+        """Twice the S^z of each state of a spin."""
+        return range(self.dimension - 1, -self.dimension, -2)
 
     @cached_property
-    def places(self) -> list[tuple[int, int]]:
-        """The row and column of each entry of a matrix on this site, row by row."""
+    def places(self) -> list[Place]:
+        """Row by row."""
         return list(itertools.product(range(self.dimension), range(self.dimension)))
 
-    def __reduce__(self) -> str:
-        return self.name
+    @cached_property
+    def one(self) -> SiteMatrix:
+        return {(k, k): ONE for k in range(self.dimension)}
+
+    @cached_property
+    def v_sum(self) -> Expression:
+        """V = v² + v⁻²."""
+        return self.v**2 + self.v**-2
+
+    @cached_property
+    def carry(self) -> Expression:
+        """a = VC/p², with which each level of (rep) carries the one below it."""
+        return cancelled(self.v_sum * self.casimir / p**2)
+
+    def times(self, left: Place, right: Place) -> SiteMatrix:
+        """The product of the units at these places."""
+        return {(left[0], right[1]): ONE} if left[1] == right[0] else {}
+
+    def product(self, *factors: SiteMatrix) -> SiteMatrix:
+        def times(left: SiteMatrix, right: SiteMatrix) -> SiteMatrix:
+            pairs = itertools.product(left.items(), right.items())
+            return added(*({at: x * y * c for at, c in self.times(i, j).items()} for (i, x), (j, y) in pairs))
+
+        return reduce(times, factors)
 
 
-_ONE: SiteMatrix = {(0, 0): ONE, (1, 1): ONE}
-_PLUS: SiteMatrix = {(0, 1): ONE}
-_MINUS: SiteMatrix = {(1, 0): ONE}
+def scaled(factor: Expression, matrix: SiteMatrix) -> SiteMatrix:
+    return {place: factor * x for place, x in matrix.items()}
 
 
-def _w_terms(own: Family, other: Family, twist: Expression) -> list[Term]:
-    diagonal = {(0, 0): twist, (1, 1): 1 / twist}  # q^(±σ₃/2)
-    return [
-        Term(w / p, _ONE, other, 1),
-        Term(-2 / p, _ONE, own, 1),
-        Term(ONE, diagonal, own, 0),
-        Term(-ONE, diagonal, other, 1),
-        Term(d * k_p / RHO_OF_CHAIN, _PLUS, Family.G, 1),
-        Term(d * k_m / RHO_OF_CHAIN, _MINUS, Family.G_TILDE, 1),
-    ]
+def added(*matrices: SiteMatrix) -> SiteMatrix:
+    """With each entry cancelled."""
+    parts: dict[Place, list[Expression]] = defaultdict(list)
+    for matrix in matrices:
+        for place, x in matrix.items():
+            parts[place].append(x)
+    return {place: x for place, part in parts.items() if (x := cancelled(total(part))) != ZERO}
 
 
-def _g_terms(own: Family, k: Expression, sigma: SiteMatrix) -> list[Term]:
-    return [
-        Term(ONE, _ONE, own, 0),
-        Term(-ONE, _ONE, own, 1),
-        Term(k * p * d, sigma, Family.W_MINUS, 0),
-        Term(k * p * d, sigma, Family.W_PLUS, 0),
-        Term(-k * p * d, sigma, Family.W_PLUS, 1),
-        Term(-k * p * d, sigma, Family.W_MINUS, 1),
-    ]
+def q_number(n: int) -> Expression:
+    """[n] = (sⁿ − s⁻ⁿ)/d, without a pole at s = ±1."""
+    return total(s**k if k else ONE for k in range(n - 1, -n, -2))
 
 
-def six_vertex_lax(a: Any, b: Any, c: Any) -> dict[tuple[int, int], dict[tuple[int, int], Any]]:
-    """From the three weights, in any scalars."""
-    return {(0, 0): {(0, 0): a, (1, 1): b}, (0, 1): {(1, 0): c}, (1, 0): {(0, 1): c}, (1, 1): {(0, 0): b, (1, 1): a}}
+def f_times_e(z: Expression, casimir: Expression) -> Expression:
+    """FE as a function of Z."""
+    return s * z * (casimir - s * z - 1 / (s * z)) / d**2
 
 
-NORMALISATION = w - u**2 - u**-2
-SPIN_HALF = Site(
-    name="SPIN_HALF",
-    magnetisations=(1, -1),
-    operators={"1": _ONE, "+": _PLUS, "-": _MINUS, "z": {(0, 0): ONE, (1, 1): -ONE}},
-    table={
-        Family.W_MINUS: _w_terms(Family.W_MINUS, Family.W_PLUS, s),
-        Family.W_PLUS: _w_terms(Family.W_PLUS, Family.W_MINUS, 1 / s),
-        Family.G: _g_terms(Family.G, k_m, _MINUS),
-        Family.G_TILDE: _g_terms(Family.G_TILDE, k_p, _PLUS),
-    },
-    carry=a,
-    lax=six_vertex_lax(s * u - 1 / (s * u), u - 1 / u, d),
-    normalisation=NORMALISATION,
+@cache
+def spin_site(n: int) -> Site:
+    """Of spin n/2, in the basis without square roots."""
+    operators = Operators(
+        {(i - 1, i): q_number(i) for i in range(1, n + 1)},
+        {(i + 1, i): cancelled(q_number(n - i) * s ** (n - 2 * i - 1)) for i in range(n)},
+        *({(i, i): cancelled(s ** (sign * (n - 2 * i))) for i in range(n + 1)} for sign in (1, -1)),
+    )
+    return Site(f"{n}/2" if n % 2 else str(n // 2), n + 1, operators, s ** (n + 1) + s ** -(n + 1), is_spin=True)
+
+
+class _AnySite(Site):
+    """U_q(sl₂) itself. The place (a, b) is E^a Z^b, or F^(−a) Z^b for a < 0: over the polynomials in C, a basis."""
+
+    @cached_property
+    def one(self) -> SiteMatrix:
+        return {(0, 0): ONE}
+
+    def times(self, left: Place, right: Place) -> SiteMatrix:
+        return _monomial_product(left, right)
+
+
+@cache
+def _monomial_product(left: Place, right: Place) -> SiteMatrix:
+    (a, b), (c, e) = left, right
+    if a * c >= 0:
+        return {(a + c, b + e): s ** (2 * b * c) if b * c else ONE}
+    step, square, linear = (1 if a > 0 else -1), -(s**2) / d**2, s * ANY_CASIMIR / d**2
+    # FE by `f_times_e`, and EF is the same function of Z/s².
+    shift = s**-2 if a > 0 else ONE
+    middle: SiteMatrix = {(0, 2): square * shift**2, (0, 1): linear * shift, (0, 0): -1 / d**2}
+    return ANY_SITE.product({(a - step, 0): s ** (2 * b * c)}, middle, {(c + step, b + e): ONE})
+
+
+SPIN_HALF = spin_site(1)
+ANY_SITE: Site = _AnySite(
+    "any", 0, Operators({(1, 0): ONE}, {(-1, 0): ONE}, {(0, 1): ONE}, {(0, -1): ONE}), ANY_CASIMIR, v=ANY_V
 )
 
 
-class Sites(tuple[Site, ...]):
+class _OfKinds:
+    """What one chain and a family of chains have in common."""
+
+    @property
+    def kinds(self) -> Sequence[Site]:
+        """The different sites, site 1 first."""
+        raise NotImplementedError
+
+    @property
+    def first(self) -> Site:
+        return next(iter(self.kinds), SPIN_HALF)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is the paper's chain: spins 1/2 with v = 1."""
+        return all(site == SPIN_HALF for site in self.kinds)
+
+    @property
+    def is_generic(self) -> bool:
+        return any(site.is_generic for site in self.kinds)
+
+    @property
+    def has_only_spins(self) -> bool:
+        return all(site.is_spin for site in self.kinds)
+
+    @property
+    def scalars(self) -> list[Expression]:
+        """Those that the sites bring to every operator."""
+        entries = (x for site in self.kinds if site.dimension for matrix in site.operators for x in matrix.values())
+        return [] if self.is_plain else [s, *entries, *(x.v for x in self.kinds if not x.is_generic)]
+
+
+class Sites(tuple[Site, ...], _OfKinds):
     """Site 1 comes first, and site N is the leftmost tensor factor."""
 
     @classmethod
-    def of(cls, length: int) -> Sites:
-        return cls([SPIN_HALF] * length)
+    def of(cls, length: int, site: Site = SPIN_HALF) -> Sites:
+        return cls([site] * length)
+
+    @cached_property
+    def kinds(self) -> Sequence[Site]:
+        return self[:1] if self and self.count(self[0]) == len(self) else tuple(dict.fromkeys(self))
 
     @property
     def dimension(self) -> int:
@@ -127,15 +222,34 @@ class Sites(tuple[Site, ...]):
         """Without site N."""
         return Sites(self[:-1])
 
-    def blocks_to(self, row: int, column: int) -> list[tuple[Site, int]]:
-        """From site N down: each site, with the number of its block that holds this entry of a matrix."""
+    def places_of(self, row: int, column: int) -> list[tuple[Site, Place]]:
+        """From site N down: each site, with the place of its block that holds this entry of a matrix."""
         found = []
         for site in self:
             (row, i), (column, j) = divmod(row, site.dimension), divmod(column, site.dimension)
-            found.append((site, i * site.dimension + j))
+            found.append((site, (i, j)))
         return found[::-1]
 
 
-def chain_of(length: int | None) -> Sites | None:
-    """Where None stands for every chain."""
-    return None if length is None else Sites.of(length)
+@dataclass(frozen=True)
+class Every(_OfKinds):
+    """The chains of such sites, at every N ≥ 1."""
+
+    site: Site = SPIN_HALF
+
+    @property
+    def kinds(self) -> Sequence[Site]:
+        return (self.site,)
+
+    def at(self, length: int) -> Sites:
+        return Sites.of(length, self.site)
+
+
+Chains = Sites | Every
+EVERY_CHAIN = Every()
+
+
+def require_plain(chains: Chains, subject: str) -> None:
+    """`subject` ends in its verb."""
+    if not chains.is_plain:
+        raise InputError(f"{subject} built only for the paper's chain: spins 1/2 without inhomogeneities.")

@@ -1,19 +1,17 @@
 """The transfer matrix as Sklyanin's product. It uses nothing of (rep), so each can check the other.
 
-t(u) = tr(K₊ L_N … L_1 K₋ L_1 … L_N) / (q + 1/q − u² − u⁻²)^N
+t(u) = tr(K₊ L_N(uv_N) … L_1(uv_1) K₋ L_1(u/v_1) … L_N(u/v_N)) / Π (C − u²/v² − v²/u²)
 """
 
-import itertools
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, p, s, u
-from ..expressions.nodes import IMAGINARY_UNIT, ZERO, Expression, Transfer, total
+from ..expressions.nodes import IMAGINARY_UNIT, ONE, Expression, Transfer
 from ..expressions.traversal import substituted
-from ..scalars.point import cancelled
 from .site_step import Step
-from .sites import Site
+from .sites import Place, Site, SiteMatrix, added, scaled
 
 PAIRS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
@@ -44,26 +42,45 @@ def at(formula: Expression, argument: Expression) -> Expression:
     return substituted(formula, {"u": argument})
 
 
-@cache
-def dressing(indices: tuple[int, int], site: Site) -> dict[tuple[int, int, tuple[int, int]], Expression]:
-    """(L K L)[indices] = Σ coefficient·|row⟩⟨column| ⊗ K[inner], keyed by (row, column, inner)."""
-    table = {}
-    for (row, column), inner in itertools.product(site.places, PAIRS):
-        left, right = site.lax[indices[0], inner[0]], site.lax[inner[1], indices[1]]
-        entry = total(left[row, k] * right[k, column] for j, k in left if j == row and (k, column) in right)
-        if entry != ZERO:
-            table[row, column, inner] = entry
-    return table
+def normalisation(site: Site) -> Expression:
+    return site.casimir - (u / site.v) ** 2 - (site.v / u) ** 2
+
+
+def _lax_pair(site: Site) -> tuple[dict[Place, SiteMatrix], dict[Place, SiteMatrix]]:
+    """L(uv)·√(sZ) and √(sZ)⁻¹·L(u/v), by their auxiliary indices: the square roots cancel between the two.
+
+    L(x) = [[x√(sZ) − 1/(x√(sZ)), dS₋], [dS₊, x√(s/Z) − √(Z/s)/x]], with the S± of `orthonormal`.
+    """
+    (E, F, Z, Z_inverse), one = site.operators, site.one
+
+    def lax(x: Expression, flips: tuple[Expression, Expression]) -> dict[Place, SiteMatrix]:
+        first, last = (added(scaled(s * x, a), scaled(-1 / x, b)) for a, b in ((Z, one), (one, Z)))
+        return dict(zip(PAIRS, (first, scaled(d * flips[0], F), scaled(d * flips[1], E), last), strict=True))
+
+    right = {at: site.product(scaled(1 / s, Z_inverse), x) for at, x in lax(u / site.v, (ONE, s)).items()}
+    return lax(u * site.v, (s, ONE)), right
+
+
+@lru_cache(maxsize=1024)
+def _dressing(site: Site) -> dict[Place, list[tuple[int, int, Expression, Place]]]:
+    """(L K L)[outer] / normalisation = Σ coefficient·|row⟩⟨column| ⊗ K[inner]."""
+    left, right = _lax_pair(site)
+    return {
+        outer: [
+            (*place, c, inner)
+            for inner in PAIRS
+            for place, c in site.product(
+                scaled(1 / normalisation(site), left[outer[0], inner[0]]), right[inner[1], outer[1]]
+            ).items()
+        ]
+        for outer in PAIRS
+    }
 
 
 @lru_cache(maxsize=256)
 def monodromy_step(entry: Monodromy, site: Site) -> Step:
-    return Step(
-        tuple(
-            (row, column, at(cancelled(value / site.normalisation), entry.argument), Monodromy(inner, entry.argument))
-            for (row, column, inner), value in dressing(entry.indices, site).items()
-        )
-    )
+    terms, x = _dressing(site)[entry.indices], entry.argument
+    return Step(tuple((row, column, at(c, x), Monodromy(inner, x)) for row, column, c, inner in terms))
 
 
 def monodromy_start(entry: Monodromy) -> Expression:

@@ -113,7 +113,7 @@ def reduce(request: Request, expression: str, subs: tuple[str, ...], timeout: fl
 @reporting(("values", "table"), sites="The number of sites, which only --relation needs.")
 def parameters(request: Request, **options: Any) -> Result:
     """Delta, the fields and the nine parameters."""
-    if "relation" not in request.options:
+    if "relation" not in request.options and request.listed_sites() is None:
         request.options.setdefault("sites", "1")
     return request.chain().resolved(**options)
 

@@ -49,7 +49,9 @@ def crosscheck(
     precision are graded, and the exit status follows LAPACK.
     """
     draw, chain = prepare_plot(plot), request.chain(operator)
-    values = None if file is None else qons_sym.read_numbers(file, columns=columns, decimal=decimal, skip=skip, key=key)
+    layout: dict[str, Any] = {"columns": columns, "decimal": decimal, "skip": skip, "key": key}
+    dimension = chain.dimension if chain.dimension.bit_count() > 1 else None
+    values = None if file is None else qons_sym.read_numbers(file, dimension=dimension, **layout)
     result = chain.crosscheck(values, operator, **options)
     draw("plot_crosscheck", result)
     return result

@@ -23,9 +23,17 @@ Decorator = Callable[[Any], Any]
 digits_option = click.option("--digits", type=int, default=30, show_default=True, help="Significant digits to prove.")
 workers_option = click.option("--workers", type=int, help="Processes to use.  [default: all cores]")
 plot_option = click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .pdf or .svg.")
-basis_option = click.option("--basis", type=click.Choice(["spin", "psi", "phi"]), default="spin", show_default=True)
+basis_option = click.option(
+    "--basis", type=click.Choice(["spin", "orthonormal", "psi", "phi"]), default="spin", show_default=True
+)
 index_option = click.option(
     "--index", multiple=True, metavar="k=FIRST..[LAST]", help="An index's range.  [default: 0..]"
+)
+_SITE_OPTIONS = (
+    click.option(
+        "--spins", metavar="J[,J...]", help="One for all sites, or from site 1 on; any, in a proof.  [default: 1/2]"
+    ),
+    click.option("--inhomogeneities", metavar="V,V...", help="Numbers or symbols, or symbolic.  [default: all 1]"),
 )
 _LET_OPTION = click.option("--let", "lets", multiple=True, metavar="NAME=EXPR", help="Define a name; repeat it.")
 
@@ -67,7 +75,7 @@ def no_stray_options(texts: Iterable[str]) -> None:
 
 
 def _options(sites: str | None, parameters: bool, relation: bool, formats: Iterable[str]) -> list[Decorator]:
-    options = [click.option("--sites", metavar="N", help=sites)] if sites else []
+    options = [click.option("--sites", metavar="N", help=sites), *_SITE_OPTIONS] if sites else []
     if parameters:
         options += [
             click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Fix a parameter; repeat it."),

@@ -31,12 +31,12 @@ _SITES = "A number of sites, or all.  [default: all]"
 def verify(request: Request, lists_all: bool, **options: Any) -> Result:
     """Prove the paper's relations, at one N or for all."""
     request.by_label = not lists_all and sys.stdout is not None and sys.stdout.isatty()
-    return qons_sym.verify(request.sites_or_all(), request.parameters(), **options)
+    return qons_sym.verify(request.sites_or_all(), request.parameters(), **request.of_sites, **options)
 
 
 def _prove_file(request: Request, path: str, **options: Any) -> Result:
     claims = request.claims(path)
-    sites, options = request.sites_or_all(), options | request.names
+    sites, options = request.sites_or_all(), options | request.names | request.of_sites
     found = qons_sym.verify(sites, request.pairs, relations=claims, method="algebra", **options)
     checks = (
         replace(x, recheck=request.recheck(claims[x.name], x.witness, x.free_scalars, found.algebra))
@@ -65,7 +65,13 @@ def prove(request: Request, identity: str | None, file: str | None, index: tuple
         return _prove_file(request, file or identity or "", index=request.ranges(index), **options)
     no_stray_options([identity])
     verdict = qons_sym.prove(
-        identity, request.sites_or_all(), request.pairs, index=request.ranges(index), **request.names, **options
+        identity,
+        request.sites_or_all(),
+        request.pairs,
+        index=request.ranges(index),
+        **request.names,
+        **request.of_sites,
+        **options,
     )
     if verdict.witness is None:
         return verdict
@@ -83,7 +89,9 @@ def discover(request: Request, expressions: tuple[str, ...], file: str | None, *
     """Find all linear relations among some expressions."""
     no_stray_options(expressions)
     terms = [*expressions, *(request.expressions(file) if file else ())]
-    return qons_sym.discover(terms, request.sites_or_all(), request.pairs, **request.names, **options)
+    return qons_sym.discover(
+        terms, request.sites_or_all(), request.pairs, **request.names, **request.of_sites, **options
+    )
 
 
 COMMANDS = (verify, prove, discover)

@@ -15,6 +15,7 @@ import qons_sym
 
 from ..chain.parameters import Parameters, as_parameters, declared_names
 from ..chain.reading import arguments_of_currents, notation_for
+from ..chain.site_choice import SiteChoice
 from ..errors import InputError
 from ..expressions.coercion import to_claim
 from ..expressions.instances import names_in, plain, unfolded
@@ -25,7 +26,7 @@ from ..expressions.superscripts import marked_sites
 from ..expressions.traversal import operator_kinds
 from ..reading.claim_files import read_claims
 from ..reading.files import read_text
-from ..reading.parameter_files import OPTIONS, parse_parameters
+from ..reading.parameter_files import LISTS, OPTIONS, parse_parameters
 from ..rendering.export import export, writer
 from ..rendering.json_encoding import to_json
 from ..rendering.layout import assumptions
@@ -80,6 +81,23 @@ class Request:
         """As keywords for the library."""
         return {"symbols": self.symbols, "let": self.lets}
 
+    @property
+    def of_sites(self) -> dict[str, Any]:
+        return {name: self.options.get(name) for name in LISTS}
+
+    @property
+    def _choice(self) -> SiteChoice:
+        return SiteChoice.read(**self.of_sites, may_be_any=True)
+
+    def listed_sites(self) -> int | None:
+        """As many as there are spins or inhomogeneities in a list."""
+        return self._choice.length(None)
+
+    def declare_site_symbols(self) -> None:
+        if any(self.of_sites.values()):
+            is_fixed = self.options.get("sites", "all") != "all"
+            self.symbols += tuple(sorted(self._choice.symbols(self.sites() if is_fixed else self.listed_sites())))
+
     def ranges(self, texts: Iterable[str]) -> dict[str, str]:
         pairs = [assignment(text, "--index") for text in texts]
         if len(dict(pairs)) < len(set(pairs)):
@@ -109,14 +127,16 @@ class Request:
                 elif name not in OPTIONS:
                     self.pairs.append((name, value))
                 elif name == "sites":  # A file's N is a default, so that one file serves every N.
-                    self.options.setdefault(name, value)
+                    if self.listed_sites() is None:
+                        self.options.setdefault(name, value)
                 elif self.options.setdefault(name, value) != value:
                     raise InputError(f"{name} is given twice with different values.")
 
     def sites(self) -> int:
-        if "sites" not in self.options:
+        asked = checked_sites(_whole(self.options["sites"], "The number of sites")) if "sites" in self.options else None
+        if (length := self._choice.length(asked)) is None:
             raise InputError("Give the number of sites with --sites N.")
-        return checked_sites(_whole(self.options["sites"], "The number of sites"))
+        return length
 
     def sites_or_all(self) -> int | str:
         if "relation" in self.options:
@@ -134,7 +154,9 @@ class Request:
         if (marked := marked_sites(*expressions)) is not None:
             self.options.setdefault("sites", str(marked))
         cut = _whole(self.options["p"], "p") if "p" in self.options else None
-        return qons_sym.Chain(self.sites(), self.parameters(*expressions), relation=self.options.get("relation"), p=cut)
+        return qons_sym.Chain(
+            self.sites(), self.parameters(*expressions), relation=self.options.get("relation"), p=cut, **self.of_sites
+        )
 
     def operator(self, text: str) -> tuple[qons_sym.Chain, qons_sym.Operator]:
         chain = self.chain(text)
@@ -163,6 +185,8 @@ class Request:
             words += ["--algebra", algebra, "--basis", str(witness.basis)]
         else:
             words += map(str, ("--sites", witness.sites, "--entry", witness.row, witness.column))
+            for name, items in zip(LISTS, (witness.spins, witness.inhomogeneities), strict=True):
+                words += [f"--{name}", ",".join(items)] if items else []
         words += [
             word
             for name in sorted((own if witness.term else own & set(witness.point)) | set(witness.indices or ()))
@@ -253,7 +277,7 @@ def _request(given: dict[str, Any], formats: list[str]) -> Request:
             paths.append(path)
     if output is None and format == "npy" and sys.stdout.isatty():
         raise InputError("The format npy is binary, so give --output FILE.")
-    options = {name: given.pop(name, None) for name in ("sites", "relation", "p")}
+    options = {name: given.pop(name, None) for name in OPTIONS}
     pairs = [assignment(text, "--set") for text in given.pop("settings", ())]
     request = Request(
         {k: v for k, v in options.items() if v is not None},
@@ -264,6 +288,7 @@ def _request(given: dict[str, Any], formats: list[str]) -> Request:
         given.pop("lets", ()),
     )
     request.read(given.pop("files", ()))
+    request.declare_site_symbols()
     return request
 
 

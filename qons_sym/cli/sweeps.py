@@ -100,7 +100,13 @@ def sweep(
     draw, (lengths, points) = prepare_plot(plot), request.places(grid, samples, kind, seed)
     with _without_logs(), _cluster(scheduler) as executor:
         summary = qons_sym.sweep(
-            lengths, points, output=output, executor=executor, on_point=None if output else show, **options
+            lengths,
+            points,
+            output=output,
+            executor=executor,
+            on_point=None if output else show,
+            **request.of_sites,
+            **options,
         )
     click.echo(qons_sym.export(summary, request.format if output else "text"), nl=False, err=not output)
     draw("plot_sweep", summary)

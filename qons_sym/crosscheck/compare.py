@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -32,9 +32,11 @@ from .given import (
     reading_behind,
 )
 from .matching import best_pairs, match
-from .matrices import WrongShapeError, as_complex, check_matrix
+from .matrices import WrongShapeError, as_complex, check_matrix, distance
 from .readings import Outcome, diagonal_of, notes_on
 from .rounding import RIGHT_AS_GIVEN, digits_of, explain_rounding, last_places
+
+Matrices = Mapping[str, Callable[[], Array]]  # Ours, in each basis that a user may have meant.
 
 _POLYNOMIAL_LEVELS = 1024
 _SAME_HEIGHT = 1e-14  # Of the spectral radius: real parts closer than this are not one below the other.
@@ -151,16 +153,20 @@ class _Reference:
 
     inputs: Inputs
     sites: Sites
-    matrix: Callable[[], Array]
+    matrices: Matrices
     spectrum: Callable[[], Spectrum]
     tolerance: float | None
     partial: bool
 
+    def _in_each_basis(self, theirs: Array, reading: Reading) -> Iterator[tuple[Array, MatrixCheck]]:
+        for basis, matrix in self.matrices.items():
+            inputs = replace(self.inputs, basis=basis) if len(self.matrices) > 1 else self.inputs
+            yield (ours := matrix()), check_matrix(inputs, self.sites, ours, theirs, self.tolerance, reading.digits)
+
     def check(self, reading: Reading) -> CrossCheck | MatrixCheck:
         values = reading.values
         if isinstance(values, np.ndarray) and values.ndim == 2:
-            ours = self.matrix()
-            check = check_matrix(self.inputs, self.sites, ours, as_complex(values), self.tolerance, reading.digits)
+            ours, check = min(self._in_each_basis(as_complex(values), reading), key=lambda pair: distance(pair[1]))
             return unless_left_out(
                 check, reading, None, 2 * float(np.linalg.norm(ours, np.inf)) if reading.left_out else 0
             )
@@ -183,15 +189,15 @@ def check(
     values: object,
     inputs: Inputs,
     sites: Sites,
-    matrix: Callable[[], Array],
+    matrices: Matrices,
     spectrum: Callable[[], Spectrum],
     tolerance: float | None,
     partial: bool,
 ) -> CrossCheck | MatrixCheck:
     checked_tolerance(tolerance, 1.0)
     if values is None:
-        return check_float_routes(spectrum(), matrix(), tolerance)
-    reference = _Reference(inputs, sites, matrix, functools.cache(spectrum), tolerance, partial)
+        return check_float_routes(spectrum(), next(iter(matrices.values()))(), tolerance)
+    reference = _Reference(inputs, sites, matrices, functools.cache(spectrum), tolerance, partial)
     array = as_array(values, sites.dimension)
     reading = reading_behind(values, array) or Reading(array, "")
     alternatives = reading.alternatives

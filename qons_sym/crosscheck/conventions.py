@@ -11,6 +11,8 @@ from ..chain.sites import Sites
 from ..runtime.libraries import Array, scipy
 from .matching import fits
 
+Change = Callable[[Array, Array, Array], tuple[Array, Array, Array]]
+
 FACTORS = [sign * Fraction(size) for size in ("1", "2", "1/2", "4", "1/4") for sign in (1, -1)]
 _DISTINCT = 1e-4  # A fitted factor closer than this to one of those only fits the errors.
 
@@ -70,15 +72,18 @@ def explain_numbers(levels: Array, numbers: Array, tolerance: float) -> str | No
     return None
 
 
-def _changes(sites: Sites) -> dict[str, Callable[[Array, Array, Array], tuple[Array, Array, Array]]]:
+def _changes(sites: Sites) -> dict[str, Change]:
     """Each acts on the rows, columns and values of the nonzero entries."""
     mirrored, flipped = Basis(sites).reflected(), Basis(sites).flipped()
-    flips = (len(sites) - magnetisations(sites)) // 2
-
-    return {
+    changes: dict[str, Change] = {
         "site order reversed (site 1 is the leftmost tensor factor)": lambda i, j, x: (mirrored[i], mirrored[j], x),
         "transposed (sigma+ and sigma- exchanged)": lambda i, j, x: (j, i, x),
         "spin up is index 1, not 0": lambda i, j, x: (flipped[i], flipped[j], x),
+    }
+    if any(site.dimension != 2 for site in sites.kinds):
+        return changes
+    flips = (len(sites) - magnetisations(sites)) // 2
+    return changes | {
         "sigma+- twice too large in the single spin flips": lambda i, j, x: (i, j, x * (1 + (flips[i ^ j] == 1))),
         "sigma+- twice too large": lambda i, j, x: (i, j, x * 2.0 ** flips[i ^ j]),
     }
@@ -89,7 +94,9 @@ def explain_matrix(ours: Array, basis: Basis, theirs: Array, tolerance: float) -
     entries, target = scipy.sparse.coo_array(ours), scipy.sparse.csr_array(theirs)
     identity, changes = scipy.sparse.identity(len(basis), format="csr"), _changes(basis.sites)
     found: list[list[str]] = []
-    for names in (chosen for count in range(len(changes)) for chosen in itertools.combinations(changes, count)):
+    for names in (
+        chosen for count in range(min(len(changes) + 1, 5)) for chosen in itertools.combinations(changes, count)
+    ):
         if found and len(names) >= min(map(len, found)):
             break
         rows, columns, values = entries.row, entries.col, entries.data

@@ -43,12 +43,23 @@ def _check_block(
 def _sectors(sites: Sites, ours: Array, shape: tuple[int, ...]) -> dict[int, Basis]:
     """Those whose block has this shape."""
     cause = f"Your matrix has shape {shape}, but at N = {len(sites)} it should be {ours.shape}"
-    if not (fitting := {m: basis for m, basis in sectors_of(sites).items() if shape == (len(basis),) * 2}):
+    if not (
+        fitting := {
+            m: basis
+            for m, basis in (sectors_of(sites) if sites.has_only_spins else {}).items()
+            if shape == (len(basis),) * 2
+        }
+    ):
         raise WrongShapeError(cause + ".")
     rows, columns = (magnetisations(sites)[places] for places in ours.nonzero())
     if (rows != columns).any():
         raise WrongShapeError(f"{cause}. It is as large as a sector, but the magnetisation is not conserved.")
     return fitting
+
+
+def distance(check: MatrixCheck) -> tuple[object, ...]:
+    """Least for the comparison that explains a matrix best."""
+    return not check.agrees, not check.notes, len(check.conventions) or math.inf, check.max_error
 
 
 def check_matrix(
@@ -63,4 +74,4 @@ def check_matrix(
         replace(_check_block(inputs, ours, basis, theirs, tolerance, digits), magnetisation=magnetisation)
         for magnetisation, basis in _sectors(sites, ours, theirs.shape).items()
     )
-    return min(checks, key=lambda x: (not x.agrees, not x.notes, len(x.conventions) or math.inf, x.max_error))
+    return min(checks, key=distance)

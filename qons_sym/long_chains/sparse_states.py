@@ -5,6 +5,7 @@ from collections.abc import Callable
 from flint import arb
 
 from ..bethe.settings import Setting
+from ..certify.subspaces import as_operator
 from ..chain.basis import Basis, sectors_of
 from ..chain.hamiltonian import LocalTerm, local_terms
 from ..chain.sites import Sites
@@ -41,16 +42,14 @@ def balancing(setting: Setting, length: int) -> Array:
     return np.linspace(float(first), float(last), length)
 
 
-def _matrix(basis: Basis, terms: list[LocalTerm], value: Value, logs: Array) -> "scipy.sparse.csr_matrix":
+def sparse_matrix(basis: Basis, terms: list[LocalTerm], value: Value, logs: Array) -> "scipy.sparse.csr_matrix":
     """Of these terms, which must keep to the basis, with the `logs` of `balancing` for its sites."""
     diagonal, matrix = np.zeros(len(basis), complex), scipy.sparse.csr_matrix((len(basis),) * 2)
     for term in terms:
-        lowered = sum(
-            x * ((name == "-") - (name == "+")) for x, name in zip(logs[term.first :], term.names, strict=False)
-        )
+        lowered = sum(x * steps for x, steps in zip(logs[term.first :], term.lowerings, strict=False))
         for entry, columns, targets in basis.applied(term):
             weight = value(term.coefficient * entry) * np.exp(lowered)
-            if set(term.names) == {"z"}:
+            if not any(term.lowerings):
                 diagonal[columns] += weight
             elif weight:
                 places = np.searchsorted(basis.states, targets), columns
@@ -61,28 +60,30 @@ def _matrix(basis: Basis, terms: list[LocalTerm], value: Value, logs: Array) -> 
     return matrix if matrix.data.imag.any() else matrix.real
 
 
-def _hamiltonian(sites: Sites, value: Value, logs: Array) -> "scipy.sparse.linalg.LinearOperator":
-    """Balanced. A state is a matrix with an index for each half of the chain, site 1 last."""
-    terms, cut = local_terms(sites), len(sites) - len(sites) // 2 - 1  # Both halves act on the site with this number.
-    if len(sites) <= _DENSE_SITES:
-        return scipy.sparse.linalg.aslinearoperator(_matrix(Basis(sites), terms, value, logs))
-    upper = [x._replace(first=x.first - cut) for x in terms if x.first >= cut]
-    outer = _matrix(Basis(Sites(sites[cut:])), upper, value, logs[cut:])
-    inner = _matrix(Basis(Sites(sites[: cut + 1])), [x for x in terms if x.first < cut], value, logs)
-
-    def applied(state: Array) -> Array:
-        check_budget()
-        image = (outer @ state.reshape(outer.shape[1], -1)).reshape(-1, inner.shape[1])
-        image += (inner @ state.reshape(-1, inner.shape[1]).T).T
-        return np.asarray(image.ravel())
-
-    return scipy.sparse.linalg.LinearOperator(
-        (sites.dimension,) * 2, applied, dtype=np.result_type(outer.dtype, inner.dtype)
+def halves(sites: Sites, terms: list[LocalTerm]) -> list[tuple[Sites, list[LocalTerm], int]]:
+    """Two short chains that share a site, each with its terms, and the number of states of the sites before it."""
+    reach = max((len(x.names) - 1 for x in terms if not x.first), default=0)
+    cut = next(
+        k for k in range(reach, len(sites)) if Sites(sites[: k + 1]).dimension >= Sites(sites[k + 1 :]).dimension
     )
+    upper = [x._replace(first=x.first - cut) for x in terms if x.first >= cut]
+    lower = Sites(sites[: cut + 1]), [x for x in terms if x.first < cut], 1
+    return [(Sites(sites[cut:]), upper, Sites(sites[:cut]).dimension), lower]
 
 
-def _lowest(
-    operator: "scipy.sparse.linalg.LinearOperator", count: int, is_hermitian: bool, tolerance: float = 1e-15
+def _hamiltonian(sites: Sites, value: Value, logs: Array) -> "scipy.sparse.linalg.LinearOperator":
+    """Balanced."""
+    (upper, own, stride), (lower, other, _) = halves(sites, local_terms(sites))
+    outer = sparse_matrix(Basis(upper), own, value, logs[len(sites) - len(upper) :])
+    return as_operator([(outer, stride), (sparse_matrix(Basis(lower), other, value, logs), 1)], sites.dimension)
+
+
+def lowest_pairs(
+    operator: "scipy.sparse.linalg.LinearOperator",
+    count: int,
+    is_hermitian: bool,
+    tolerance: float = 1e-15,
+    first: Array | None = None,
 ) -> tuple[Array, Array]:
     size = operator.shape[0]
     is_dense, basis = size <= 1 << _DENSE_SITES or count > size // 16, max(_BASIS, 2 * count + 1)
@@ -93,7 +94,7 @@ def _lowest(
             values, vectors = (np.linalg.eigh if is_hermitian else np.linalg.eig)(operator @ np.eye(size))
         else:
             solver, which = (scipy.sparse.linalg.eigsh, "SA") if is_hermitian else (scipy.sparse.linalg.eigs, "SR")
-            first = np.random.default_rng(0).standard_normal(size).astype(operator.dtype)
+            first = (np.random.default_rng(0).standard_normal(size) if first is None else first).astype(operator.dtype)
             values, vectors = solver(
                 operator, count, which=which, v0=first, ncv=basis, maxiter=_RESTARTS, tol=tolerance
             )
@@ -111,15 +112,15 @@ def _lowest_by_sector(sites: Sites, value: Value, count: int, is_hermitian: bool
     )
 
     def matrix(states: Array) -> "scipy.sparse.csr_matrix":
-        return _matrix(Basis(sites, states), terms, value, np.zeros(len(sites)))
+        return sparse_matrix(Basis(sites, states), terms, value, np.zeros(len(sites)))
 
-    bottoms = [_lowest(matrix(states), 1, is_hermitian, _ROUGH)[0][0].real for states in sectors]
+    bottoms = [lowest_pairs(matrix(states), 1, is_hermitian, _ROUGH)[0][0].real for states in sectors]
     floors, asked = [x - 10 * _ROUGH * (1 + abs(x)) for x in bottoms], [0] * len(sectors)
     found: list[tuple[complex, int, Array]] = []
     while (floor := min(floors)) < (found[-1][0].real if len(found) == count else np.inf):
         k = floors.index(floor)
         asked[k] = min(count, max(2 * asked[k], 3))
-        values, vectors = _lowest(matrix(sectors[k]), asked[k], is_hermitian)
+        values, vectors = lowest_pairs(matrix(sectors[k]), asked[k], is_hermitian)
         floors[k] = values[-1].real if len(values) < min(count, len(sectors[k])) else np.inf
         own = ((value, k, vector) for value, vector in zip(values, vectors.T, strict=True))
         found = sorted([*(x for x in found if x[1] != k), *own], key=lambda x: x[0].real)[:count]
@@ -146,4 +147,4 @@ def lowest_states(task: Task, position: int, count: int) -> tuple[Array, Array]:
 
     if task.is_diagonal:
         return _lowest_by_sector(sites, value, count, is_hermitian)
-    return _lowest(_hamiltonian(sites, value, balancing(setting, task.length)), count, is_hermitian)
+    return lowest_pairs(_hamiltonian(sites, value, balancing(setting, task.length)), count, is_hermitian)

@@ -26,6 +26,11 @@ _PHASE_OF_SCALE = ENERGY_SCALE / sqrt(ENERGY_SCALE * call("conjugate", ENERGY_SC
 _LARGEST = 1e50
 
 
+def direction_of(point: Point) -> complex:
+    """The phase of the energy scale."""
+    return 1 if all_vanish(point, ENERGY_SCALE) else point.floating(_PHASE_OF_SCALE)
+
+
 class Seed(NamedTuple):
     """An approximate solution of the quadratic equations at the waypoint."""
 
@@ -55,9 +60,8 @@ class Task:
     @classmethod
     def of(cls, parameters: Parameters, length: int) -> Task:
         point = point_for(parameters, H)
-        direction = 1 if all_vanish(point, ENERGY_SCALE) else point.floating(_PHASE_OF_SCALE)
         is_diagonal = given_couplings(point).is_diagonal
-        task = cls(parameters, length, is_hermitian(point), is_diagonal, point.floating(DELTA), direction)
+        task = cls(parameters, length, is_hermitian(point), is_diagonal, point.floating(DELTA), direction_of(point))
         if task.is_real:
             return task
         with working_precision(128):

@@ -17,7 +17,7 @@ from functools import cache
 
 from ..algebra.letters import Family, generator_of, letter
 from ..algebra.notation import RHO_OF_CHAIN, a, d
-from ..chain.site_step import BELOW_LEVEL_ZERO
+from ..chain.site_step import BELOW_LEVEL_ZERO, table
 from ..chain.sites import SPIN_HALF
 from ..expressions.nodes import ONE, ZERO, Expression, Generator, number, product, total
 from ..expressions.operators import charge_in_generators
@@ -62,7 +62,7 @@ def step(blocks: AppendixA, crossed: bool, basis: str, sites: int = 0, n: int = 
         move = label, new_label, k, k - 2 * inner
         by_rep = (
             ((kind, lag), product((factor, x, _site_entry(basis, *at, *move), c, blocks.scale(kind))))
-            for factor, matrix, source, lag in SPIN_HALF.table[family]
+            for factor, matrix, source, lag in table(SPIN_HALF)[family]
             for at, x in matrix.items()
             for kind, c in old.generator_terms(source, n, inner)
         )

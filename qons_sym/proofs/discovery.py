@@ -5,12 +5,13 @@ prove each solution, and add the entry that refutes one, until all are proved.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ..algebra.words import Letters
 from ..chain.parameters import Parameters
-from ..chain.representation import ExactMatrices, point_for, require_finite
-from ..chain.sites import Sites
+from ..chain.poles import require_finite
+from ..chain.representation import ExactMatrices, point_for
+from ..chain.sites import Chains, Every
 from ..errors import InputError
 from ..expressions.nodes import Current, Expression, total
 from ..expressions.traversal import operator_kinds
@@ -21,15 +22,16 @@ from .abstract import forms_for
 from .closure import Position
 from .normal_forms import OQ, algebra_point, require_element
 from .prover import Decision
-from .witnesses import MATRIX_SITES, matrix_entry, sample_points
+from .witnesses import MATRIX_SITES, QUICK_SPINS, examples, is_small, matrix_entry, sample_points
 
 
-def _promising_entries(parameters: Parameters, terms: Sequence[Expression], sizes: Iterable[Sites]) -> list[Position]:
+def _promising_entries(parameters: Parameters, terms: Sequence[Expression], chains: Chains) -> list[Position]:
     """Entries whose conditions are independent at a sample point. Those far from the diagonal are simplest."""
     chosen, span = [], Span()
-    for _, point in sample_points(parameters, *terms):
+    short = map(chains.at, range(1, MATRIX_SITES)) if isinstance(chains, Every) else [chains]
+    for _, point in sample_points(parameters, chains, *terms):
         matrices = ExactMatrices(point)
-        for sites in sizes:
+        for sites in filter(is_small, (x for own in short for x in examples(own, QUICK_SPINS))):
             entries = matrices.trees.distinct_entries([matrices.matrix(term, sites) for term in terms], sites)
             for row, column, indices in sorted(entries, key=lambda entry: sum(map(bool, entry[2]))):
                 if len(span) < len(terms) and span.add(
@@ -40,23 +42,23 @@ def _promising_entries(parameters: Parameters, terms: Sequence[Expression], size
     return chosen
 
 
-def linear_relations_among(
-    parameters: Parameters, terms: Sequence[Expression], sites: Sites | None
-) -> list[list[Element]]:
+def linear_relations_among(parameters: Parameters, terms: Sequence[Expression], chains: Chains) -> list[list[Element]]:
+    parameters = parameters._on(chains)
     for term in terms:
-        require_finite(point_for(parameters, term), term, sites)
+        require_finite(point_for(parameters, term), term, chains)
     point = point_for(parameters, *terms)
     matrices, conditions = ExactMatrices(point), Span(first_pivot=True)
-    sizes = map(Sites.of, range(1, MATRIX_SITES)) if sites is None else [sites] * (sites.size <= MATRIX_SITES)
-    positions = _promising_entries(parameters, terms, sizes)
+    positions = _promising_entries(parameters, terms, chains)
     while True:
         for position in positions:
-            is_small = position.sites.size <= MATRIX_SITES
-            row = (matrices.entry(x, *position) if is_small else matrix_entry(point, x, position) for x in terms)
+            row = (
+                matrices.entry(x, *position) if is_small(position.sites) else matrix_entry(point, x, position)
+                for x in terms
+            )
             conditions.add({k: c for k, c in enumerate(row) if c})
         basis = conditions.annihilator(point.field, len(terms))
         claims = (total(Value(c).expression * x for c, x in zip(row, terms, strict=True) if c) for row in basis)
-        outcomes = (Decision(parameters, claim).decide(sites) for claim in claims)
+        outcomes = (Decision(parameters, claim, chains).decide() for claim in claims)
         failure = next((outcome for outcome in outcomes if isinstance(outcome, Position)), None)
         if failure is None:
             return basis

@@ -5,8 +5,9 @@ from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 
 from ..chain.parameters import Parameters
-from ..chain.representation import ExactMatrices, require_finite
-from ..chain.sites import Sites
+from ..chain.poles import require_finite
+from ..chain.representation import ExactMatrices, point_for
+from ..chain.sites import Chains, Every, Sites
 from ..errors import LimitError, UndecidedError
 from ..expressions.instances import SITES, names_in, plain
 from ..expressions.nodes import Expression
@@ -21,7 +22,7 @@ from .normal_forms import CHAINS, algebra_point, require_element
 from .outcomes import BY_ENTRY, NonzeroTerm, Proof, Refutation
 from .prover import Decision
 from .terms import Outside
-from .witnesses import MATRIX_SITES, counterexample, sample_points, screen
+from .witnesses import QUICK_SPINS, counterexample, examples, is_small, sample_points, screen
 
 _SAMPLED_SITES, _SITES_WITH_N, _SETTLED_STEPS = 3, 8, 4
 _SETTLE_SECONDS = 5.0
@@ -34,13 +35,13 @@ class IndexedDecision(IndexSearch[Position]):
     _search_seconds = 20.0
 
     def __init__(
-        self, parameters: Parameters, residual: Expression, sites: Sites | None, ranges: Mapping[str, Range]
+        self, parameters: Parameters, residual: Expression, chains: Chains, ranges: Mapping[str, Range]
     ) -> None:
         super().__init__(parameters, residual, ranges)
-        self._sites = sites
+        self._chains = chains
         self._matrices: dict[Hashable, ExactMatrices] = {}
         most = _SITES_WITH_N if SITES in names_in(residual) else _SAMPLED_SITES
-        self._sizes = [*map(Sites.of, range(1, most + 1))] if sites is None else [sites]
+        self._sizes = [*map(chains.at, range(1, most + 1))] if isinstance(chains, Every) else [chains]
         if has_indexed_roots(residual):
             self._on_series = IndexedInAlgebra._on_series
 
@@ -49,10 +50,13 @@ class IndexedDecision(IndexSearch[Position]):
 
     def _sample(self, values: Values, sites: Sites) -> Position | None:
         instance = self._instance(values, sites)
-        require_finite(Decision(self._parameters, instance).point, instance, sites)
-        if sites.size > MATRIX_SITES:
+        require_finite(point_for(self._parameters, instance), instance, sites)
+        return next(filter(None, (self._on_one_chain(instance, x) for x in examples(sites, QUICK_SPINS))), None)
+
+    def _on_one_chain(self, instance: Expression, sites: Sites) -> Position | None:
+        if not is_small(sites):
             return screen(self._parameters, instance, sites)
-        for chosen, point in itertools.islice(sample_points(self._parameters, instance), 1):
+        for chosen, point in itertools.islice(sample_points(self._parameters, sites, instance), 1):
             key = (frozenset(chosen.items()), point.field)  # Instances share their generators, level by level.
             found = self._matrices.setdefault(key, ExactMatrices(point)).nonzero_entry(instance, sites)
             return found and Position(sites, *found[:2])
@@ -63,7 +67,7 @@ class IndexedDecision(IndexSearch[Position]):
         return next(filter(None, (self._sample(values, sites) for sites in sizes)), None)
 
     def _closed(self, instance: Expression) -> Proof | Position:
-        return Decision(self._parameters, instance).confirm(self._sites)
+        return Decision(self._parameters, instance, self._chains).confirm()
 
     def _by_series(self, residual: Expression, indices: Sequence[str]) -> Proof | Position:
         if has_indexed_roots(residual):
@@ -71,9 +75,9 @@ class IndexedDecision(IndexSearch[Position]):
             assert isinstance(proof, Proof)
             return proof
         function, is_exact = generating_function(residual, indices, self._parameters._point())
-        decision = Decision(self._parameters, function)
-        require_finite(decision.point, function, self._sites)
-        outcome = decision.confirm(self._sites) if self._is_expected else decision.decide(self._sites)
+        decision = Decision(self._parameters, function, self._chains)
+        require_finite(decision.point, function, self._chains)
+        outcome = decision.confirm() if self._is_expected else decision.decide()
         if isinstance(outcome, Position) and not is_exact:
             raise Outside("a coefficient is not a polynomial in the indices times powers of scalars")
         return outcome
@@ -86,9 +90,9 @@ class IndexedDecision(IndexSearch[Position]):
                 if isinstance(outcome := self._exactly(smaller), Position):
                     values, position = smaller, outcome
                     break
-            for sites in map(Sites.of, range(1, len(position.sites) if self._sites is None else 0)):
+            for sites in map(self._chains.at, range(1, len(position.sites))) if isinstance(self._chains, Every) else ():
                 if isinstance(
-                    found := Decision(self._parameters, self._instance(values, sites)).decide(sites), Position
+                    found := Decision(self._parameters, self._instance(values, sites), sites).decide(), Position
                 ):
                     position = found
                     break
@@ -102,16 +106,19 @@ class IndexedDecision(IndexSearch[Position]):
         with suppress(UndecidedError, LimitError), time_budget(_SETTLE_SECONDS):
             has_n = SITES in names_in(self._residual)
             for count in range(_SETTLED_STEPS + 1):
-                sizes: list[Sites | None] = [*map(Sites.of, range(1, count + 2))] if has_n else [self._sites]
+                sizes: Sequence[Chains] = self._sizes[: count + 1] if has_n else [self._chains]
                 claims = [
-                    (self._instance(x, n or Sites()), n) for k in range(count + 1) for x in self._at(k) for n in sizes
+                    (self._instance(x, n if isinstance(n, Sites) else Sites()), n)
+                    for k in range(count + 1)
+                    for x in self._at(k)
+                    for n in sizes
                 ]
-                if not all(isinstance(Decision(self._parameters, x).confirm(n), Proof) for x, n in claims[::-1]):
+                if not all(isinstance(Decision(self._parameters, x, n).confirm(), Proof) for x, n in claims[::-1]):
                     break
                 parts = [self._up_to(count)] * bool(self._ranges) + [f"N <= {count + 1}"] * has_n
                 settled = f"It is proved for {' and '.join(parts)}. "
-        seen = [self._up_to(self._searched)] * bool(self._ranges) + [f"N <= {len(self._sizes[-1])}"] * (
-            self._sites is None
+        seen = [self._up_to(self._searched)] * bool(self._ranges) + [f"N <= {len(self._sizes[-1])}"] * isinstance(
+            self._chains, Every
         )
         return f"{settled}At one sample point it also holds for {' and '.join(seen)}, which proves nothing more."
 

@@ -26,7 +26,7 @@ class ExpandedMatrices(ExactMatrices):
     def matrix(self, expression: Expression, sites: Sites) -> int:
         if sites.size < _FROM_SITES or not _may_cancel(expression):
             return super().matrix(expression, sites)
-        stepper = Stepper(self.point, ordered=False)
+        stepper = Stepper(self.point, False, sites)
         numbers: dict[Hashable, int] = {}
         blocks: dict[tuple[int, Site], list[int]] = {}
         vectors: list[Vector] = []
@@ -43,9 +43,7 @@ class ExpandedMatrices(ExactMatrices):
                 if not length:
                     return built.setdefault((index, 0), self.trees.scalar(stepper.value(vectors[index])))
                 if (index, site := sites[length - 1]) not in blocks:
-                    blocks[index, site] = [
-                        number(stepper.entry(vectors[index], site, k)) for k in range(len(site.places))
-                    ]
+                    blocks[index, site] = [number(stepper.entry(vectors[index], site, k)) for k in site.places]
                 built[index, length] = self.trees.joined(*(build(block, length - 1) for block in blocks[index, site]))
             return built.get((index, length), ZERO_MATRIX)
 

@@ -10,10 +10,11 @@ from ..algebra import notation as n
 from ..algebra.letters import Family, letter
 from ..algebra.series_rules import At, SeriesOrder, commutator
 from ..algebra.words import Vector, combined
-from ..chain.coefficients import epsilon_pair
+from ..chain.coefficients import epsilon_factors, epsilon_pair
 from ..chain.parameters import Parameters
 from ..chain.representation import LEFT_PARAMETERS
-from ..chain.sites import SPIN_HALF, Site
+from ..chain.site_step import first_carry, table
+from ..chain.sites import SPIN_HALF, Every, Site, added, scaled
 from ..expressions.nodes import ONE, ZERO, Expression, Series, Symbol
 from ..scalars.field import Element
 from ..scalars.point import Point
@@ -36,12 +37,12 @@ def _exchange_rule(point: Point, later: Family, earlier: Family) -> Vector:
 
 def exchange_rule_induction(site: Site = SPIN_HALF) -> Residuals:
     """The N = 0 values obey each rule, and D of each rule follows from the rules: so they hold at every N."""
-    point = Parameters()._point(*LEFT_PARAMETERS, _X, _Y)
-    stepper, order = Stepper(point, ordered=False), SeriesOrder(point)
+    point = Parameters()._point(*LEFT_PARAMETERS, _X, _Y, site.carry)
+    stepper, order = Stepper(point, False, Every(site)), SeriesOrder(point)
 
     def stepped(rule: Vector) -> Iterator[Element]:
-        for block in range(len(site.places)):
-            yield from order.ordered(stepper.entry(rule, site, block)).values()
+        for entry in stepper.entries(rule, site).values():
+            yield from order.ordered(entry).values()
 
     for earlier, later in itertools.combinations_with_replacement(Family, 2):
         rule, name = _exchange_rule(point, later, earlier), f"[{_FAMILY_NAMES[later]}, {_FAMILY_NAMES[earlier]}]"
@@ -54,32 +55,30 @@ def _constants(even: Expression, odd: Expression, shift: int) -> dict[Family, Ex
     return {Family.W_MINUS: plus, Family.W_PLUS: minus, Family.G: ZERO, Family.G_TILDE: ZERO}
 
 
-def linear_relation_induction(family: Family) -> list[Element]:
+def linear_relation_induction(family: Family, site: Site) -> Iterator[Element]:
     """(c4) for one family. With S raising the level it says, for all j ≥ 0,
 
-        p^N (S − a₁)(S − a)^(N−1) S^j X₀ = ε±^(N) or 0, with ε₊ and ε₋ exchanged for odd j.
+        p^N (S − a₁)(S − a₂)⋯(S − a_N) S^j X₀ = ε±^(N) or 0, with ε₊ and ε₋ exchanged for odd j.
 
     Base: at N = 1 the difference of the two sides obeys a linear recurrence in j, so finitely many j suffice.
-    Step: (S − a) X at N sites is the table of (rep) applied to X and SX at N − 1 sites, where the claim is known.
+    Step: (S − a_N) X at N sites is the table of (rep) applied to X and SX at N − 1 sites, where the claim is known.
     """
-    even, odd = Symbol("even"), Symbol("odd")  # d^(2(N−1)) and (−p²)^(N−1)
-    point = Parameters()._point(*LEFT_PARAMETERS, even, odd)
-    stepper, exact, residuals = Stepper(point, ordered=False), point.exact, []
-    for block, (row, column) in enumerate(SPIN_HALF.places):
-        for j in range(_RECURRENCE_ORDER):
-            left = {(letter(family, j + 1),): exact(n.p), (letter(family, j),): exact(-n.p * n.a_1)}
-            right = int(row == column) * _constants(n.d**2, -(n.p**2), j)[family]
-            residuals.append(stepper.value(stepper.entry(left, SPIN_HALF, block)) - exact(right))
-        for j in (0, 1):
-            stepped = sum(
-                factor * matrix.get((row, column), ZERO) * _constants(even, odd, j + 1 - lag)[source]
-                for factor, matrix, source, lag in SPIN_HALF.table[family]
-            )
-            right = int(row == column) * _constants(even * n.d**2, -odd * n.p**2, j)[family]
-            residuals.append(exact(n.p * stepped - right))
-    return residuals
+    even, odd = Symbol("even"), Symbol("odd")  # The products of the `epsilon_factors` of N − 1 sites.
+    point, factors = Parameters()._point(*LEFT_PARAMETERS, even, odd, site.carry), epsilon_factors(site)
+    stepper, exact = Stepper(point, False, Every(site)), point.exact
+    for j in range(_RECURRENCE_ORDER):
+        left: Vector = {(letter(family, j + 1),): exact(n.p), (letter(family, j),): exact(-n.p * first_carry(site))}
+        left[()] = exact(-_constants(*factors, j)[family])
+        yield from map(stepper.value, stepper.entries(left, site).values())
+    for j in (0, 1):
+        terms = (
+            scaled(n.p * x.factor * _constants(even, odd, j + 1 - x.lag)[x.source], x.matrix)
+            for x in table(site)[family]
+        )
+        right = _constants(even * factors[0], odd * factors[1], j)[family]
+        yield from map(exact, added(*terms, scaled(-right, site.one)).values())
 
 
-def linear_relation_inductions() -> Residuals:
+def linear_relation_inductions(site: Site = SPIN_HALF) -> Residuals:
     for family in (Family.W_MINUS, Family.W_PLUS, Family.G, Family.G_TILDE):
-        yield _FAMILY_NAMES[family], linear_relation_induction(family)
+        yield f"the family {_FAMILY_NAMES[family]}", linear_relation_induction(family, site)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from ..chain.parameters import Parameters
-from ..chain.representation import require_finite
-from ..chain.sites import Sites
+from ..chain.poles import require_finite
+from ..chain.sites import Chains
 from ..errors import UndecidedError
 from ..expressions.instances import is_closed, names_in
 from ..expressions.nodes import Expression
@@ -29,14 +29,14 @@ def _decide_in(
 
 
 def _decide_on_chains(
-    parameters: Parameters, residual: Expression, sites: Sites | None, ranges: Mapping[str, Range], is_expected: bool
+    parameters: Parameters, residual: Expression, chains: Chains, ranges: Mapping[str, Range], is_expected: bool
 ) -> Proof | Refutation:
     if ranges or not is_closed(residual):
-        indexed = IndexedDecision(parameters, residual, sites, ranges)
+        indexed = IndexedDecision(parameters, residual, chains, ranges)
         return indexed.confirm() if is_expected else indexed.decide()
-    decision = Decision(parameters, residual)
-    require_finite(decision.point, residual, sites)
-    outcome = decision.decide(sites)
+    decision = Decision(parameters, residual, chains)
+    require_finite(decision.point, residual, chains)
+    outcome = decision.decide()
     return (
         outcome if isinstance(outcome, Proof) else Refutation(BY_ENTRY, counterexample(parameters, residual, outcome))
     )
@@ -45,18 +45,18 @@ def _decide_on_chains(
 def decide_links(
     parameters: Parameters,
     residuals: Sequence[Expression],
-    sites: Sites | None,
+    chains: Chains,
     ranges: Mapping[str, Range],
     is_expected: bool = False,
     algebra: str = CHAINS,
 ) -> Proof | Refutation:
     """One refuted link refutes the claim, even if an earlier one is undecided."""
-    proofs, doubts = [], []
+    proofs, doubts, parameters = [], [], parameters._on(chains)
     for link, residual in enumerate(residuals):
         own = {name: x for name, x in ranges.items() if name in names_in(residual)}
         try:
             if algebra == CHAINS:
-                outcome = _decide_on_chains(parameters, residual, sites, own, is_expected)
+                outcome = _decide_on_chains(parameters, residual, chains, own, is_expected)
             else:
                 outcome = _decide_in(algebra, parameters, residual, own)
         except UndecidedError as error:

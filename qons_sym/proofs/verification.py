@@ -1,19 +1,22 @@
 """Running the whole catalogue."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from typing import TypeVar
 
 from .. import catalogue
+from ..chain.coefficients import energy_from_charges
+from ..chain.hamiltonian import why_no_hamiltonian
 from ..chain.parameters import Parameters
+from ..chain.poles import require_finite
 from ..chain.reading import Reading
-from ..chain.representation import NINE_PARAMETERS, ExactMatrices, point_for, require_finite
-from ..chain.sites import Sites, chain_of
+from ..chain.representation import NINE_PARAMETERS, ExactMatrices, point_for
+from ..chain.sites import ANY_SITE, SPIN_HALF, Chains, Every, Sites
 from ..errors import InputError, LimitError, PoleError, QonsError, UndecidedError
 from ..expressions.instances import SITES, indices_in, is_closed
 from ..expressions.nodes import ONE, Expression, Hamiltonian, Identity, Symbol, Transfer, total
-from ..expressions.operators import I
+from ..expressions.operators import H, I, t
 from ..expressions.ranges import Range
 from ..expressions.traversal import operator_kinds, replaced, substituted
 from ..runtime.progress import progress
@@ -29,12 +32,13 @@ from .links import decide_links
 from .normal_forms import CHAINS
 from .outcomes import BY_ENTRY, BY_MATRICES, Outcome, Proof, Refutation, Task, unless
 from .prover import Decision
-from .witnesses import counterexample, matrix_entry, suits_matrices
+from .transfer_induction import energy_induction, transfer_induction
+from .witnesses import MATRIX_SITES, counterexample, matrix_entry, suits_matrices
 
 T = TypeVar("T")
 
 METHODS = ("auto", "matrices", "algebra")
-_EXPANSION_SITES = 6
+_EXPANSION_SITES, _IMPURITY_SITES = 6, 7
 _SYMBOLIC_PRODUCT_SITES = 2
 _GENERAL_TERMS = 5000
 
@@ -49,9 +53,9 @@ def _by_matrices(
     return Refutation(BY_MATRICES.method, counterexample(parameters, residual, Position(sites, *found[:2]), found[2]))
 
 
-def _by_algebra(parameters: Parameters, residual: Expression, sites: Sites | None) -> Proof | Refutation:
-    decision = Decision(parameters, residual)
-    if isinstance(outcome := decision.decide(sites), Proof):
+def _by_algebra(parameters: Parameters, residual: Expression, chains: Chains) -> Proof | Refutation:
+    decision = Decision(parameters, residual, chains)
+    if isinstance(outcome := decision.decide(), Proof):
         return outcome
     entry = None
     with suppress(LimitError), limits(terms=min(limit("terms"), _GENERAL_TERMS)):  # The witness stands without it.
@@ -64,32 +68,40 @@ def _all_zero(residuals: Iterable[Element]) -> Proof | Refutation:
     return unless(failure, "induction on N, at all levels")
 
 
-def _if_finite(parameters: Parameters, residual: Expression, sites: Sites | None, check: Callable[[], T]) -> T:
-    if sites == () and Hamiltonian in operator_kinds(residual):
+def _if_finite(parameters: Parameters, residual: Expression, chains: Chains, check: Callable[[], T]) -> T:
+    if chains == () and Hamiltonian in operator_kinds(residual):
         raise PoleError("H needs a site.")
-    require_finite(point_for(parameters, residual), residual, sites)
+    require_finite(point_for(parameters._on(chains), residual), residual, chains)
     return check()
 
 
-def _induction_tasks(parameters: Parameters, skipped: list[str]) -> Iterator[Task]:
-    linear = total(x.lhs for x in catalogue.linear_relations(1).values())
-    try:
-        require_finite(point_for(parameters, linear), linear, Sites.of(1))
-    except PoleError as error:
-        skipped.append(f"(c4) and the exchange rules; {error}")
-        return
-    for name, residuals in induction.linear_relation_inductions():
-        yield f"c4: the family {name}", partial(_all_zero, residuals)
-    for name, residuals in induction.exchange_rule_induction():
-        yield f"PBW: {name}", partial(_all_zero, residuals)
+def _induction_tasks(parameters: Parameters, chains: Chains, skipped: list[str]) -> Iterator[Task]:
+    """With every parameter free. Other sites than the paper's are all covered at once."""
+    site, linear = (
+        SPIN_HALF if chains.is_plain else ANY_SITE,
+        total(x.lhs for x in catalogue.linear_relations(1).values()),
+    )
+    inductions = {
+        "c4": (induction.linear_relation_inductions(site), linear),
+        "PBW": (induction.exchange_rule_induction(site), linear),
+        "tfin": (transfer_induction(site), linear + t() + I(1)),
+    } | ({"E": (energy_induction(), linear + I(1) + energy_from_charges(1) + H)} if chains.is_plain else {})
+    for label, (steps, ingredients) in inductions.items():
+        try:
+            require_finite(point_for(parameters, ingredients), ingredients, chains)
+        except PoleError as error:
+            skipped.append(f"{'the exchange rules' if label == 'PBW' else f'({label})'}; {error}")
+        else:
+            yield from ((f"{label}: {name}", partial(_all_zero, residuals)) for name, residuals in steps)
 
 
 def relation_tasks(
-    parameters: Parameters, residuals: Mapping[str, Expression], sites: Sites | None, method: str
+    parameters: Parameters, residuals: Mapping[str, Expression], chains: Chains, method: str
 ) -> Iterator[Task]:
+    parameters, sites = parameters._on(chains), chains if isinstance(chains, Sites) and not chains.is_generic else None
     if method == "matrices":
         if sites is None:
-            raise InputError("Explicit matrices need a number of sites, not 'all'.")
+            raise InputError("Explicit matrices need a number of sites, not 'all', and their spins, not 'any'.")
         require("matrix_sites", sites.size)
     matrices = ExpandedMatrices(point_for(parameters, *residuals.values()))
     for name, x in residuals.items():
@@ -97,50 +109,44 @@ def relation_tasks(
         if sites is not None and (method == "matrices" or is_small):
             check = partial(_by_matrices, matrices, parameters, x, sites)
         else:
-            check = partial(_by_algebra, parameters, x, sites)
-        yield name, partial(_if_finite, parameters, x, sites, check)
+            check = partial(_by_algebra, parameters, x, chains)
+        yield name, partial(_if_finite, parameters, x, chains, check)
 
 
 def own_tasks(readings: Mapping[str, Reading], method: str, algebra: str) -> list[Task]:
-    by_chain: dict[tuple[Parameters, Sites | None], dict[str, Expression]] = {}
+    by_chain: dict[tuple[Parameters, Chains], dict[str, Expression]] = {}
     tasks: dict[str, Callable[[], Outcome]] = {}
     for name, x in readings.items():
         if algebra != CHAINS or x.ranges or x.expressions[1:] or not is_closed(*x.expressions):
-            tasks[name] = partial(
-                decide_links, x.parameters, x.expressions, chain_of(x.sites), x.ranges, algebra=algebra
-            )
+            tasks[name] = partial(decide_links, x.parameters, x.expressions, x.chains, x.ranges, algebra=algebra)
         else:
-            by_chain.setdefault((x.parameters, chain_of(x.sites)), {})[name] = x.expressions[0]
+            by_chain.setdefault((x.parameters, x.chains), {})[name] = x.expressions[0]
     tasks.update(task for (values, n), group in by_chain.items() for task in relation_tasks(values, group, n, method))
     return [(name, tasks[name]) for name in readings]
 
 
+def _widest(chains: Chains, *residuals: Expression) -> Every:
+    """Chains that include these, and on which a relation of the catalogue still holds."""
+    return Every(chains.first if chains.is_plain or Hamiltonian in operator_kinds(*residuals) else ANY_SITE)
+
+
 @cache
-def _at_every_level(name: str) -> Proof | Refutation:
-    """On every chain and with every parameter free, which is quickest, and holds at any point where it is finite."""
-    residuals = [link.residual for link in catalogue.every_level()[name]]
+def _in_general(links: tuple[Identity, ...], chains: Chains) -> Proof | Refutation:
+    """With every parameter free, which is quickest, and holds at any point where it is finite."""
+    residuals = [link.residual for link in links]
     ranges = dict.fromkeys(sorted(indices_in(*residuals)), Range())
-    return decide_links(Parameters(), residuals, None, ranges, is_expected=True)
+    return decide_links(Parameters(), residuals, chains, ranges, is_expected=True)
 
 
-def _every_level_tasks(parameters: Parameters) -> Iterator[Task]:
-    for name, links in catalogue.every_level().items():
-        ones = dict.fromkeys(indices_in(*(link.residual for link in links)), ONE)
-        ingredients = total(substituted(link.residual, ones) for link in links)
-        yield name, partial(_if_finite, parameters, ingredients, None, partial(_at_every_level, name))
-
-
-@cache
-def _in_general(links: tuple[Identity, ...], sites: Sites | None) -> Proof | Refutation:
-    return decide_links(Parameters(), [link.residual for link in links], sites, {}, is_expected=True)
-
-
-def extended_tasks(parameters: Parameters, lines: Mapping[str, tuple[list[Identity], int | None]]) -> Iterator[Task]:
-    """These too are proved with every parameter free."""
-    for name, (links, length) in lines.items():
-        sites = chain_of(length)
-        ingredients = total(substituted(link.residual, {SITES: ONE}) for link in links)
-        yield name, partial(_if_finite, parameters, ingredients, sites, partial(_in_general, tuple(links), sites))
+def general_task(
+    parameters: Parameters, name: str, links: Sequence[Identity], chains: Chains, length: int | None = None
+) -> Task:
+    """For a line of the catalogue that holds for every N, or at this `length` of the paper's chain."""
+    residuals = [link.residual for link in links]
+    ingredients = total(substituted(x, dict.fromkeys((SITES, *indices_in(*residuals)), ONE)) for x in residuals)
+    widest = _widest(chains, *residuals) if length is None else Sites.of(length)
+    checked = widest if chains.is_plain else chains
+    return name, partial(_if_finite, parameters, ingredients, checked, partial(_in_general, tuple(links), widest))
 
 
 def _in_charges(residual: Expression, sites: int) -> Expression:
@@ -168,8 +174,8 @@ def _with_shortcuts(
         premises = [own for kind, own in expansions.items() if kind in operator_kinds(residuals[name])]
         # At given values (tfin) may be known for one u alone, or have a pole.
         if not premises or (parameters == Parameters() and all(isinstance(tasks[x](), Proof) for x in premises)):
-            decision = Decision(parameters, _in_charges(residuals[name], len(sites)))
-            if proof := decision.by_normal_form(sites):
+            decision = Decision(parameters, _in_charges(residuals[name], len(sites)), sites)
+            if proof := decision.by_normal_form():
                 return proof._replace(
                     method=proof.in_words + "".join(f" with ({x.split(':')[0]})" for x in premises), dimension=None
                 )
@@ -179,29 +185,48 @@ def _with_shortcuts(
         yield name, partial(_if_finite, parameters, x, sites, partial(attempt, name)) if x.degree > 1 else tasks[name]
 
 
+def _without_h(chains: Chains) -> str | None:
+    """Why the relations with H are left out, if they are."""
+    if isinstance(chains, Sites) and len(chains.kinds) > 1 and chains.size > _IMPURITY_SITES:
+        return (
+            why_no_hamiltonian(chains)
+            or f"With an impurity they need matrices, which run to {2**_IMPURITY_SITES} states."
+        )
+    return why_no_hamiltonian(chains) if chains != () else None
+
+
 def catalogue_tasks(
-    parameters: Parameters, sites: int | None, levels: int, method: str, skipped: list[str]
+    parameters: Parameters, chains: Chains, levels: int, method: str, skipped: list[str]
 ) -> Iterator[Task]:
-    relations = catalogue.relations(None, levels)
-    if sites is None:
-        skipped.append("(tfin), (E), Appendix A, the functional basis and the sectors exist only at a fixed N.")
+    parameters, relations = parameters._on(chains), catalogue.relations(None, levels)
+    sites = chains if isinstance(chains, Sites) and not chains.is_generic else None
+    is_short = sites is not None and sites.size <= (_EXPANSION_SITES if sites.is_plain else MATRIX_SITES)
+    if not chains.is_plain:
+        skipped.append("(E), Appendix A, the functional basis and the sectors are those of spins 1/2 with v = 1.")
+    elif sites is None:
+        skipped.append("Appendix A, the functional basis and the sectors exist only at a fixed N.")
     elif not sites:
         skipped.append("(c4), (tfin), (E) and Appendix A need at least one site.")
-    elif sites > _EXPANSION_SITES:
-        skipped.append(f"(tfin) and (E), which run to N = {_EXPANSION_SITES}.")
-    else:
-        relations = catalogue.relations(sites, levels)
+    if sites and is_short:
+        relations |= catalogue.relations_on(sites)
+    if cause := _without_h(chains):
+        skipped.append(f"the relations with H. {cause}")
+    elif chains.kinds[1:]:
+        skipped.append("[H, I] = 0 beyond these levels, which needs equal sites.")
     residuals = {name: x.residual for name, x in relations.items()}
-    tasks = relation_tasks(parameters, residuals, chain_of(sites), method)
-    is_slow = method == "auto" and sites is not None and _SYMBOLIC_PRODUCT_SITES < sites <= _EXPANSION_SITES
+    residuals = {name: x for name, x in residuals.items() if not (cause and Hamiltonian in operator_kinds(x))}
+    tasks = relation_tasks(parameters, residuals, chains, method)
+    is_slow = method == "auto" and is_short and chains.is_plain and len(sites or ()) > _SYMBOLIC_PRODUCT_SITES
     if sites and is_slow and parameters._point(*NINE_PARAMETERS).field.variables:
-        tasks = _with_shortcuts(dict(tasks), residuals, parameters, Sites.of(sites))
+        tasks = _with_shortcuts(dict(tasks), residuals, parameters, sites)
     yield from tasks
-    if sites is None or sites > _EXPANSION_SITES:  # What holds for every N holds for this one.
-        yield from _induction_tasks(parameters, skipped)
-    if sites:
-        yield from block_tasks(parameters, sites, levels, method, skipped)
-    yield from _every_level_tasks(parameters)
+    if not is_short:  # What holds for every N holds for this one.
+        yield from _induction_tasks(parameters, chains, skipped)
+    if sites and sites.is_plain:
+        yield from block_tasks(parameters, len(sites), levels, method, skipped)
+    for name, links in catalogue.every_level().items():
+        if not ((cause or chains.kinds[1:]) and Hamiltonian in operator_kinds(links[0].residual)):
+            yield general_task(parameters, name, links, chains)
 
 
 def run(tasks: list[Task], timeout: float | None, report: Callable[[Outcomes], T]) -> T:

@@ -8,11 +8,23 @@ from typing import NamedTuple
 
 from ..chain.definitions import EXPONENTIALS
 from ..chain.parameters import Parameters
-from ..chain.representation import ExactMatrices, point_for, require_finite, suits_vectors
-from ..chain.sites import Sites
+from ..chain.poles import require_finite
+from ..chain.representation import ExactMatrices, point_for, suits_vectors
+from ..chain.sites import ANY_SITE, Chains, Sites, spin_site
 from ..errors import PoleError, UndecidedError
-from ..expressions.nodes import IMAGINARY_UNIT, Current, ExplicitMatrix, Expression, Series, Transfer, number
+from ..expressions.nodes import (
+    IMAGINARY_UNIT,
+    ONE,
+    Current,
+    ExplicitMatrix,
+    Expression,
+    Hamiltonian,
+    Series,
+    Transfer,
+    number,
+)
 from ..expressions.traversal import operator_kinds
+from ..runtime.size_limits import require
 from ..runtime.timeouts import check_budget
 from ..scalars.field import Element
 from ..scalars.point import Point
@@ -20,7 +32,8 @@ from .closure import Position, likely_nonzero_entry
 from .modular import nonzero_residue
 from .stepper import Stepper, is_best_unordered, rules_apply
 
-MATRIX_SITES = 4  # Up to here explicit matrices are the quickest way to an entry.
+MATRIX_SITES = 4
+QUICK_SPINS = 2  # Twice the highest spin of a quick look: spin 1 has every term of the site step.
 _VECTOR_SITES = 12
 _SAMPLES = 60
 
@@ -37,11 +50,40 @@ class Counterexample(NamedTuple):
     link: int = 0  # Which of several equations fails.
 
 
+def needs_matrices(expression: Expression, sites: Sites) -> bool:
+    """The site step knows neither a matrix given by its entries, nor the H of an impurity."""
+    kinds = operator_kinds(expression)
+    if is_of_impurity := Hamiltonian in kinds and len(sites.kinds) > 1:
+        require("matrix_sites", sites.size)
+    return is_of_impurity or ExplicitMatrix in kinds
+
+
+def is_small(sites: Sites) -> bool:
+    """Whether explicit matrices are the quickest way to an entry."""
+    return not sites.is_generic and sites.size <= (MATRIX_SITES if sites[2:] else 2 * MATRIX_SITES)
+
+
 def suits_matrices(point: Point, expression: Expression, sites: Sites) -> bool:
     """Products of symbolic transfer matrices or currents have huge entries, but a small closure."""
     kinds, is_symbolic = operator_kinds(expression), bool(point.field.variables)
     has_huge_entries = is_symbolic and bool({Transfer, Current, Series} & kinds) and expression.degree > 1
-    return sites.size <= (2 if has_huge_entries else MATRIX_SITES) or ExplicitMatrix in kinds
+    is_too_long = has_huge_entries and sites.size > 2 and len(sites) > 1
+    return needs_matrices(expression, sites) or (is_small(sites) and not is_too_long)
+
+
+def examples(sites: Sites, highest: int) -> Iterator[Sites]:
+    """Of the chains that generic sites stand for, the simplest first, to the spin `highest`/2."""
+    if not sites.is_generic:
+        yield sites
+        return
+    places, own = range(len(sites)), sites.first
+    for n in range(1, highest + 1) if own == ANY_SITE else [1]:
+        equal = [spin_site(n) if own == ANY_SITE else own.at(ONE)] * len(sites)
+        yield Sites(equal)
+        yield Sites(site.at(number(k + 2)) for k, site in enumerate(equal))
+        if highest > QUICK_SPINS:  # In case equal Casimirs or whole numbers hide the entry.
+            mixed = [spin_site(n + k % 3) for k in places] if own == ANY_SITE else equal
+            yield Sites(site.at(number(k) + Fraction(11, 7)) for k, site in enumerate(mixed))
 
 
 def suits_a_vector(expression: Expression, sites: Sites) -> bool:
@@ -51,23 +93,25 @@ def suits_a_vector(expression: Expression, sites: Sites) -> bool:
     )
 
 
-def _stepper_for_entries(point: Point, expression: Expression) -> Stepper:
-    return Stepper(point, ordered=not is_best_unordered(expression) and rules_apply(point, expression))
+def _stepper_for_entries(point: Point, expression: Expression, sites: Sites) -> Stepper:
+    return Stepper(point, not is_best_unordered(expression) and rules_apply(point, expression), sites)
 
 
 def matrix_entry(point: Point, expression: Expression, position: Position) -> Element:
     sites, row, column = position
     by_vector = suits_a_vector(expression, sites) and not point.symbols
-    if sites.size <= MATRIX_SITES or by_vector or ExplicitMatrix in operator_kinds(expression):
+    if needs_matrices(expression, sites) or is_small(sites) or by_vector:
         return ExactMatrices(point).entry(expression, sites, row, column)
-    stepper = _stepper_for_entries(point, expression)
+    stepper = _stepper_for_entries(point, expression, sites)
     vector = stepper.expand(expression)
-    for site, block in sites.blocks_to(row, column):
-        vector = stepper.entry(vector, site, block)
+    for site, place in sites.places_of(row, column):
+        vector = stepper.entry(vector, site, place)
     return stepper.value(vector)
 
 
-def sample_points(parameters: Parameters, *expressions: Expression) -> Iterator[tuple[dict[str, Expression], Point]]:
+def sample_points(
+    parameters: Parameters, chains: Chains, *expressions: Expression
+) -> Iterator[tuple[dict[str, Expression], Point]]:
     """Values for the free symbols, small ones first, at which no expression has a pole."""
     names, generator = point_for(parameters, *expressions).symbols, random.Random(0)
     has_phases = bool({"theta", "theta_t"} & set(parameters.given))
@@ -81,7 +125,7 @@ def sample_points(parameters: Parameters, *expressions: Expression) -> Iterator[
         point = point_for(parameters._defining(values), *expressions)
         try:
             for expression in expressions:
-                require_finite(point, expression, None)
+                require_finite(point, expression, chains)
         except PoleError:
             continue
         yield values, point
@@ -89,8 +133,8 @@ def sample_points(parameters: Parameters, *expressions: Expression) -> Iterator[
 
 def screen(parameters: Parameters, expression: Expression, sites: Sites) -> Position | None:
     """A quick look for a nonzero entry at one point. None proves nothing."""
-    for _, point in itertools.islice(sample_points(parameters, expression), 1):
-        if sites.size <= MATRIX_SITES:
+    for _, point in itertools.islice(sample_points(parameters, sites, expression), 1):
+        if needs_matrices(expression, sites) or is_small(sites):
             found = ExactMatrices(point).nonzero_entry(expression, sites)
             return found and Position(sites, *found[:2])
         if suits_a_vector(expression, sites):
@@ -98,7 +142,7 @@ def screen(parameters: Parameters, expression: Expression, sites: Sites) -> Posi
             # Transcendental constants may obey a relation that their residues do not.
             is_false_alarm = position and point.field.atoms and matrix_entry(point, expression, position).is_zero()
             return None if is_false_alarm else position
-        stepper = _stepper_for_entries(point, expression)
+        stepper = _stepper_for_entries(point, expression, sites)
         return likely_nonzero_entry(stepper, stepper.expand(expression), sites)
     return None
 
@@ -107,7 +151,7 @@ def counterexample(
     parameters: Parameters, expression: Expression, position: Position, general: Element | None = None
 ) -> Counterexample:
     """For an entry known to be a nonzero function of the free symbols."""
-    for values, point in sample_points(parameters, expression):
+    for values, point in sample_points(parameters, position.sites, expression):
         value = matrix_entry(point, expression, position)
         if not value.is_zero():
             # Both x and the ε that it fixes, so that the point is the same whether or not x is declared a symbol.

@@ -21,6 +21,8 @@ def _all_of_length(rows: Sequence[Sized], length: int) -> bool:
 
 def _is_dimension(size: int, result: Result) -> bool:
     sites = result.inputs.sites
+    if result.inputs.spins:
+        return size == result.inputs.dimension
     return isinstance(sites, int) and size.bit_count() == 1 and size.bit_length() == sites + 1
 
 

@@ -11,7 +11,8 @@ from ..errors import ParseError
 from ..expressions.names import quoted
 from .files import PathLike, complaint, read_text
 
-OPTIONS = ("sites", "relation", "p")
+LISTS = ("spins", "inhomogeneities")
+OPTIONS = ("sites", "relation", "p", *LISTS)
 _DEEPEST = 3
 Pairs = list[tuple[str, Any]]
 
@@ -51,6 +52,8 @@ def _flattened(content: Any, depth: int = 0) -> Iterator[tuple[str, str]]:
             value, is_table = [dict(value)["re"], dict(value)["im"]], False
         if is_table and depth < _DEEPEST:
             yield from _flattened(value, depth + 1)
+        elif name in LISTS and isinstance(value, list) and all(type(part) in (str, int) for part in value):
+            yield name, f"[{', '.join(map(str, value))}]"
         elif isinstance(value, list) and len(value) == 2 and all(type(part) in (str, int) for part in value):
             yield name, f"({value[0]}) + ({value[1]})*I"
         elif type(value) in (str, int):
@@ -85,7 +88,7 @@ def parse_parameters(text: str) -> list[tuple[str, str]]:
 
 
 def read_parameters(path: PathLike) -> Parameters:
-    """The parameters in a TOML or JSON file. Its sites, relation and p are for the command line, and are left out.
+    """The parameters in a TOML or JSON file. Its sites, spins and relation are left out.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,7 @@
 """A result's whole layout, and as much of it as suits a screen."""
 
-from ..results.base import Result
+from ..results.base import Result, sites_in_words
+from ..results.verdicts import Relations, Verdict, Verification
 from ..scalars.enclosure import Enclosure
 from ..scalars.value import cells_of
 from . import views  # noqa: F401 - imported for its effect.
@@ -18,11 +19,20 @@ def contents(result: Result) -> tuple[str, ...]:
     return *["values"] * has_values, *["table"] * has_table, *["array"] * hasattr(result, "to_numpy")
 
 
+def sites_line(result: Result) -> str | None:
+    """Verdicts say this themselves."""
+    inputs = result.inputs
+    is_wanted = inputs.spins and not isinstance(result, Verdict | Verification | Relations)
+    return f"sites: {sites_in_words(inputs.spins, inputs.inhomogeneities)}" if is_wanted else None
+
+
 def whole_layout(result: Result) -> list[Block]:
     """The blocks, and what was assumed, unless their first line says that already, and how it was read."""
     shown, assumed = blocks(result), assumptions(result.inputs, "")
     is_said = not assumed or (isinstance(shown[0], str) and assumed in shown[0])
     shown += [] if is_said else [f"Here {assumed}."]
+    if sites := sites_line(result):
+        shown.append(sites)
     return [*shown, f"read as: {result.inputs.read_as}"] if result.inputs.read_as else shown
 
 

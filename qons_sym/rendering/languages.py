@@ -20,6 +20,7 @@ from ..results.algebraic import CharacteristicPolynomial
 from ..results.base import Result
 from ..scalars.enclosure import Enclosure
 from ..scalars.value import cells_of, to_sympy
+from .display import sites_line
 from .layout import assumptions, definitions
 
 Values = dict[str | None, sympy.Basic]  # SymPy scalars and matrices; a lone value has no name.
@@ -44,7 +45,8 @@ def values_and_comment(result: Result) -> tuple[Values, str]:
         if balls
         else "exact"
     )
-    return values, f"qons-sym {__version__}; {accuracy}{_commentable(assumptions(result.inputs))}"
+    remarks = "; ".join(filter(None, [accuracy + assumptions(result.inputs), sites_line(result)]))
+    return values, f"qons-sym {__version__}; {_commentable(remarks)}"
 
 
 def _is_harmless(name: str) -> bool:

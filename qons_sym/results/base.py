@@ -6,7 +6,7 @@ import importlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from types import ModuleType
-from typing import ClassVar, TypeVar, cast, overload
+from typing import Any, ClassVar, TypeVar, cast, overload
 
 from ..scalars.value import Named
 
@@ -34,13 +34,29 @@ class Inputs:
     read_as: str | None = None  # Where the text was not in our plain form.
     count: int | None = None  # Of the lowest levels.
     observables: bool | None = None
+    spins: tuple[str, ...] | str | None = None  # Site 1 first; or one for every N, or "any". None is spin 1/2.
+    inhomogeneities: tuple[str, ...] | str | None = None  # None is all 1, and "symbolic" is any.
+    dimension: int | None = None  # Where it is not 2^N.
 
     def assuming(self, *clauses: str) -> Inputs:
         return replace(self, assumed=tuple(dict.fromkeys((*(self.assumed or ()), *clauses)))) if clauses else self
 
+    @property
+    def _of_sites(self) -> dict[str, Any]:
+        return {"spins": self.spins, "inhomogeneities": self.inhomogeneities, "dimension": self.dimension}
+
     def with_zeros(self, names: Collection[str]) -> Inputs:
         parameters = Named({**self.parameters, **dict.fromkeys(names, "0")})
         return replace(self, parameters=parameters).assuming(f"the fields left out are 0: {', '.join(names)}")
+
+
+def sites_in_words(spins: tuple[str, ...] | str | None, inhomogeneities: tuple[str, ...] | str | None) -> str:
+    if spins == "any":
+        return "any spins and inhomogeneities"
+    names = [spins or "1/2"] if not isinstance(spins, tuple) else spins[:1] if len(set(spins)) == 1 else spins
+    noun = ("spin" if all(name[0].isdigit() for name in names) else "site") + "s" * (len(names) != 1)
+    values = "any v" if isinstance(inhomogeneities, str) else f"v = {', '.join(inhomogeneities or ['1'])}"
+    return shortened(f"{noun} {', '.join(names)} with {values}")
 
 
 def shortened(text: str) -> str:

@@ -11,7 +11,7 @@ from ..expressions.nodes import ZERO, Identity, total
 from ..proofs.normal_forms import Algebra
 from ..runtime.libraries import sympy
 from ..scalars.value import Named, Value, computed_expression
-from .base import Items, Result, shortened
+from .base import Items, Result, shortened, sites_in_words
 
 Answer = Literal["proved", "refuted", "undecided"]
 PROVED: Answer = "proved"
@@ -41,10 +41,13 @@ class Witness:
     term: str | None = None
     basis: str | None = None
     lowest_order_in: tuple[str, ...] | None = None  # With currents, `value` is only that part of the coefficient.
+    spins: tuple[str, ...] | None = None  # Of the chain, unless it is the paper's.
+    inhomogeneities: tuple[str, ...] | None = None
 
     def _place(self) -> str:
         indices = ", ".join(f"{name} = {value}" for name, value in (self.indices or {}).items())
-        return " and ".join(filter(None, (indices, "" if self.sites is None else f"N = {self.sites}")))
+        chain = f"N = {self.sites}" + f", on {sites_in_words(self.spins, self.inhomogeneities)}" * bool(self.spins)
+        return " and ".join(filter(None, (indices, "" if self.sites is None else chain)))
 
     def __str__(self) -> str:
         link = f" in {shortened(self.link)}" if self.link else ""

@@ -10,6 +10,9 @@ from ..errors import InputError, LimitError
 
 DEFAULTS: dict[str, tuple[int, str]] = {
     "sites": (1000, "the number of sites"),
+    "site_states": (64, "the number of states of one site"),
+    "hamiltonian_states": (9, "the number of states of a spin in H"),
+    "impurity_sites": (4, "the size of an impurity in H, as a number of sites,"),
     "matrix_sites": (11, "the number of sites of an explicit matrix"),
     "float_sites": (13, "the number of sites of a floating-point matrix"),
     "charpoly_sites": (8, "the number of sites of a characteristic polynomial"),

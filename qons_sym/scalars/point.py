@@ -46,6 +46,9 @@ class Point:
         self._balls: dict[tuple[Expression, int], Ball] = {}
         self._floats: dict[Expression, complex] = {}
 
+    def knowing(self, *uses: Expression) -> Point:
+        return Point(self.definitions, (*self._uses, *uses))
+
     def expanded(self, node: Expression) -> Expression:
         """`node` in the free symbols alone."""
 

@@ -64,6 +64,6 @@ class BlockSolver:
                 with suppress(NotDiagonalised):
                     return discs_at_working_precision(balls)
             require("dense_sites", sites_for(self._block.size))
-            exact = cache(partial(_exact_polynomial, self._point, self._entries()))
+            exact = cache(partial(_exact_polynomial, self._point, (self._block.without_roots or self._entries)()))
             self._by_polynomial = Dense(lambda: balls().dense(), exact), RootFinder(self._digits)
         return [x.ball for x in polynomial_clusters(*self._by_polynomial) for _ in x.members]

@@ -12,6 +12,7 @@ from ..chain.sites import Sites
 from ..exact_levels.roots import Root, roots_of
 from ..exact_levels.states import ExactVector, exact_vectors
 from ..exact_levels.summands import Summand, by_factor, summands
+from ..expressions.nodes import Expression
 from ..expressions.operators import H
 from ..runtime.libraries import np, scipy
 from ..scalars.factoring import Monic
@@ -36,7 +37,7 @@ def _echelon(columns: acb_mat) -> list[Vector]:
     return solved(acb_mat([rows[k] for k in pivots]).transpose(), columns.transpose()).tolist()
 
 
-def _orthogonal(vectors: Sequence[Vector]) -> list[Vector]:
+def orthogonal(vectors: Sequence[Vector]) -> list[Vector]:
     done: list[tuple[Vector, Vector, arb]] = []
     for vector in vectors:
         for other, conjugate, square in done:
@@ -52,8 +53,8 @@ def _orthogonal(vectors: Sequence[Vector]) -> list[Vector]:
 class DegenerateBases:
     """From the refined eigenbasis of H; or, where there is none, as at a Jordan block, from exact eigenvectors."""
 
-    def __init__(self, point: Point, sites: Sites) -> None:
-        self._point, self._sites = point, sites
+    def __init__(self, point: Point, sites: Sites, operator: Expression = H) -> None:
+        self._point, self._sites, self._operator = point, sites, operator
         self._exact: list[tuple[Root, Callable[[], list[tuple[ExactVector, int]]]]] | None = None
 
     def _vectors(self, f: Monic, parts: list[Summand]) -> list[tuple[ExactVector, int]]:
@@ -62,7 +63,7 @@ class DegenerateBases:
     def _exactly(self, cluster: Cluster) -> SpaceBasis:
         if self._exact is None:
             self._exact = []
-            for f, parts in by_factor(summands(self._point, H, self._sites)).items():
+            for f, parts in by_factor(summands(self._point, self._operator, self._sites)).items():
                 vectors = cache(partial(self._vectors, f, parts))
                 self._exact += [(root, vectors) for root in roots_of(f, numbered=False)]
         inside = [(root, vectors()) for root, vectors in self._exact if root.ball().overlaps(cluster.ball)]
@@ -70,12 +71,12 @@ class DegenerateBases:
         if sum(counts) != len(cluster.members):
             raise NeedsPrecision
         return SpaceBasis(
-            [x for root, own in inside for x in _orthogonal([v.balls(root) for v, _ in own])], counts, True
+            [x for root, own in inside for x in orthogonal([v.balls(root) for v, _ in own])], counts, True
         )
 
     def basis(self, cluster: Cluster, diagonalisation: Diagonalisation | None) -> SpaceBasis | None:
         """None at a Jordan block with transcendental parameters."""
         if diagonalisation:
-            vectors = _orthogonal(_echelon(invariant_subspace(diagonalisation, cluster)))
+            vectors = orthogonal(_echelon(invariant_subspace(diagonalisation, cluster)))
             return SpaceBasis(vectors, [1] * len(vectors), False)
         return None if self._point.field.atoms else self._exactly(cluster)

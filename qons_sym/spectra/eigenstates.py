@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any, cast
 
 from flint import arb
 
 from ..certify.clusters import Cluster
 from ..certify.eigenvectors import largest_component, values_on
+from ..chain.basis import product_labels
+from ..chain.orthonormal import require_orthonormal, weights
 from ..chain.parameters import Parameters
-from ..chain.representation import ball_matrix, point_for, require_finite
+from ..chain.poles import require_finite
+from ..chain.representation import ball_matrix, point_for
 from ..chain.sites import Sites
 from ..errors import PoleError
 from ..expressions.operators import H, I
@@ -20,8 +23,10 @@ from ..scalars.precision import Ball, with_rising_precision
 from ..tridiagonal.bases import coordinates, labels
 from ..tridiagonal.chart import CHART_SYMBOLS, PHASE, on_chart, require_basis
 from ..tridiagonal.sectors import Relation, SectorSolver
-from .degenerate_states import DegenerateBases
-from .joint_levels import CommonEigenvectors
+from .degenerate_states import DegenerateBases, orthogonal
+from .joint_levels import CommonEigenvectors, leading_operator
+
+_PAPER_BASES = ("psi", "phi")
 
 
 @dataclass(frozen=True)
@@ -29,13 +34,13 @@ class State:
     """An eigenstate, with its charges Λ₁, Λ₃, …, or one vector of a basis for a degenerate level.
 
     `degeneracy` is then the number of levels in the energy's disc. `multiplicity` is the number that this state stands
-    for, which is 1 except at a Jordan block, and adds up to 2^N.
+    for, which is 1 except at a Jordan block, and adds up to the dimension. `energy` is None on a chain without H.
 
     `pivot` is the component used to normalise: it is 1 in the bases ψ and φ, and real and positive in the
     spin basis, where the state has norm 1.
     """
 
-    energy: Enclosure
+    energy: Enclosure | None
     charges: tuple[Enclosure, ...]
     components: tuple[Enclosure, ...] | None
     pivot: int | None = None
@@ -46,13 +51,21 @@ class State:
 
 
 def _normalised(vector: Sequence[Ball], basis: str) -> tuple[list[Ball], int]:
-    pivot = 0 if basis != "spin" and not vector[0].contains(0) else largest_component(vector)
+    pivot = 0 if basis in _PAPER_BASES and not vector[0].contains(0) else largest_component(vector)
     scaled = [x / vector[pivot] for x in vector]
     scaled[pivot] = scaled[pivot] ** 0
-    if basis == "spin":
+    if basis not in _PAPER_BASES:
         norm = arb(sum(x.real * x.real + x.imag * x.imag for x in scaled)).sqrt()
         scaled = [x / norm for x in scaled]
     return scaled, pivot
+
+
+def _place(value: Enclosure | None) -> tuple[Any, ...]:
+    return (value.real, value.imag) if value is not None else ()
+
+
+def state_labels(basis: str, sites: Sites) -> list[str]:
+    return labels(basis, len(sites)) if basis in _PAPER_BASES else product_labels(sites)
 
 
 class EigenstateSolver:
@@ -61,9 +74,10 @@ class EigenstateSolver:
     ) -> None:
         require("block_sites", sites.size)
         self._sites, self._basis, self._digits = sites, basis, digits
-        self._point = point_for(parameters, H)
+        self._leader = leading_operator(sites)
+        self._point = point_for(parameters, self._leader)
         self._point.require_numbers("An eigenstate")
-        require_finite(self._point, H, sites)
+        require_finite(self._point, self._leader, sites)
         self.notes: list[str] = []
         self._charges = [I(2 * level + 1) for level in range(len(sites))]
         self._charge_point = point_for(parameters, *self._charges)
@@ -72,12 +86,14 @@ class EigenstateSolver:
         except PoleError as error:
             self._charges = []
             self.notes.append(f"The charges are left out. {error}")
-        if basis != "spin":
+        if basis == "orthonormal":
+            require_orthonormal(self._point, sites)
+        elif basis != "spin":
             chart = on_chart(parameters)
             require_basis(chart, len(sites), dual=basis == "phi")
             self._chart_point = chart._point(*CHART_SYMBOLS, PHASE)
         self._common = CommonEigenvectors(parameters, sites, digits)
-        self._bases = DegenerateBases(self._point, sites)
+        self._bases = DegenerateBases(self._point, sites, self._leader)
         self._sectors = relation and SectorSolver(parameters, relation, H, digits)
 
     def _sector(self, energy: Ball, clusters: list[Cluster]) -> str | None:
@@ -86,7 +102,7 @@ class EigenstateSolver:
 
     def _simple_states(self, vectors: list[list[Ball]], sectors: list[Cluster]) -> list[State]:
         sites, digits = self._sites, self._digits
-        energies = values_on(ball_matrix(self._point, H, sites), vectors)
+        energies = values_on(ball_matrix(self._point, self._leader, sites), vectors)
         charges = [
             enclosed(values_on(ball_matrix(self._charge_point, c, sites), vectors), digits) for c in self._charges
         ]
@@ -99,15 +115,18 @@ class EigenstateSolver:
     def _in_basis(self, vectors: list[list[Ball]]) -> list[list[Ball]]:
         if self._basis == "spin":
             return vectors
+        if self._basis == "orthonormal":
+            factors = [*map(self._point.ball, weights(self._sites))]
+            return [[x * factor for x, factor in zip(vector, factors, strict=True)] for vector in vectors]
         columns = coordinates(self._chart_point.ball, self._basis, len(self._sites), np.array(vectors, object).T)
         return cast(list[list[Ball]], columns.T.tolist())
 
     def _state(self, energy: Enclosure, vector: Sequence[Ball]) -> State:
         components, pivot = _normalised(vector, self._basis)
-        names = labels(self._basis, len(self._sites))
+        names = state_labels(self._basis, self._sites)
         note = f"{names[0]} cannot be told from zero, so {names[pivot]} is set to 1."
         shown = tuple(enclosed(components, self._digits))
-        return State(energy, (), shown, pivot, note=note if self._basis != "spin" and pivot else None)
+        return State(energy, (), shown, pivot, note=note if self._basis in _PAPER_BASES and pivot else None)
 
     def _degenerate_states(self, cluster: Cluster, sectors: list[Cluster]) -> list[State]:
         [energy], count = enclosed([cluster.ball], self._digits), len(cluster.members)
@@ -117,7 +136,10 @@ class EigenstateSolver:
             return [State(energy, (), None, None, count, sector, note, count)]
         what = "eigenstates of" if basis.is_exact else "states that span those of"
         note = f"One of {len(basis.vectors)} {what} the {count} levels within this radius."
-        found = (self._state(energy, vector) for vector in self._in_basis(basis.vectors))
+        vectors = self._in_basis(basis.vectors)
+        if self._basis == "orthonormal" and not basis.is_exact:
+            vectors = orthogonal(vectors)
+        found = (self._state(energy, vector) for vector in vectors)
         return [
             replace(x, multiplicity=n, sector=sector, note=f"{note} {x.note or ''}".rstrip(), degeneracy=count)
             for x, n in zip(found, basis.counts, strict=True)
@@ -129,7 +151,10 @@ class EigenstateSolver:
         vectors = [space.vector for space in spaces if space.vector]
         states = self._simple_states(vectors, sectors) if vectors else []
         states += [x for space in spaces if not space.vector for x in self._degenerate_states(space.cluster, sectors)]
-        return tuple(sorted(states, key=lambda state: (state.energy.real, state.energy.imag)))
+        if self._leader == H:
+            return tuple(sorted(states, key=lambda state: _place(state.energy)))
+        states.sort(key=lambda state: _place(next(iter(state.charges), None)))
+        return tuple(replace(state, energy=None) for state in states)
 
     def states(self) -> tuple[State, ...]:
         return with_rising_precision(self._attempt, starting_bits(self._digits) + 64, f"prove {self._digits} digits")

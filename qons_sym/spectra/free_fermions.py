@@ -50,7 +50,7 @@ def _hopping_matrix(terms: list[LocalTerm], length: int) -> _Matrix:
     """For diagonal fields, where σ₊ makes a fermion and σᶻ is 2n − 1. The bonds σᶻσᶻ vanish with Δ."""
     matrix = [[ZERO] * length for _ in range(length)]
     for c, k, names, _ in (term for term in terms if term.names != "zz"):
-        row, column, factor = {"+-": (k, k + 1, 1), "-+": (k + 1, k, 1), "z": (k, k, 2)}[names]
+        row, column, factor = {"+-": (k, k + 1, 1), "-+": (k + 1, k, 1), "z": (k, k, 2)}[str(names)]
         matrix[row][column] += factor * c
     return matrix
 
@@ -62,7 +62,7 @@ def _majorana_matrix(terms: list[LocalTerm], length: int) -> _Matrix:
         if names == "z":
             parts[2 * k + 1, 2 * k + 2].append(c)
             continue
-        k, names = {"left": (k - 1, "x" + names), "right": (k, names + "x"), "bond": (k, names)}[part]
+        k, names = {"left": (k - 1, f"x{names}"), "right": (k, f"{names}x"), "bond": (k, str(names))}[part]
         (x, y), (next_x, next_y) = (_IN_X_AND_Y[name] for name in names)
         for (j, first), (m, second) in itertools.product(((2, x), (1, -y)), ((3, next_x), (4, next_y))):
             parts[2 * k + j, 2 * k + m] += [c * first * second] if ZERO not in (first, second) else []

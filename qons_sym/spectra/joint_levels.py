@@ -6,8 +6,10 @@ from ..bethe.all_levels import QUADRATIC_FROM_SITES, LevelSolver, in_commuting_f
 from ..certify.dense import Dense, DenseSolver
 from ..certify.diagonalisation import Diagonalisation
 from ..certify.eigenvectors import Eigenspace, eigenspaces, values_on
+from ..chain.hamiltonian import why_no_hamiltonian
 from ..chain.parameters import Parameters
-from ..chain.representation import ball_matrix, point_for, require_finite
+from ..chain.poles import require_finite
+from ..chain.representation import ball_matrix, point_for
 from ..chain.sites import Sites
 from ..chain.sklyanin import GENERIC_TRANSFER
 from ..errors import GaveUp, InputError, PoleError, UndecidedError
@@ -19,18 +21,23 @@ from ..scalars.precision import with_rising_precision
 from .problem import Problem
 
 
-class CommonEigenvectors:
-    """Eigenvectors of H or, where that is degenerate, of a t(u) that is not.
+def leading_operator(sites: Sites) -> Expression:
+    """H, or on a chain that has none a t(u)."""
+    return GENERIC_TRANSFER if sites and why_no_hamiltonian(sites) else H
 
-    Call `spaces` again at each higher precision. A space without a vector has its energy as its ball.
+
+class CommonEigenvectors:
+    """Eigenvectors of the `leading_operator` or, where that is degenerate, of a t(u) that is not.
+
+    Call `spaces` again at each higher precision. A space without a vector has that eigenvalue as its ball.
     """
 
     def __init__(self, parameters: Parameters, sites: Sites, digits: int) -> None:
-        self._energies = DenseSolver(Problem(parameters, sites, H, digits).dense, digits)
+        self._energies = DenseSolver(Problem(parameters, sites, leading_operator(sites), digits).dense, digits)
         self._splitter: DenseSolver | None = None
         point = point_for(parameters, GENERIC_TRANSFER)
         try:
-            if not point.symbols:
+            if not point.symbols and leading_operator(sites) == H:
                 require_finite(point, GENERIC_TRANSFER, sites)
                 self._splitter = DenseSolver(Dense(lambda: ball_matrix(point, GENERIC_TRANSFER, sites)), digits)
         except PoleError:
@@ -38,7 +45,7 @@ class CommonEigenvectors:
 
     @property
     def diagonalisation(self) -> Diagonalisation | None:
-        """Of H, from the last call of `spaces`."""
+        """Of the leading operator, from the last call of `spaces`."""
         return self._energies.diagonalisation
 
     def spaces(self) -> list[Eigenspace]:
@@ -62,12 +69,12 @@ def joint_eigenvalues(
     if not operators or not in_commuting_family(*operators):
         raise InputError("Joint eigenvalues need one or more operators made of H, I and t(u).")
     require("spectrum_sites", sites.size)
-    point = point_for(parameters, H, *operators)
+    point = point_for(parameters, leading_operator(sites), *operators)
     point.require_numbers("A spectrum")
-    for operator in (H, *operators):
+    for operator in (leading_operator(sites), *operators):
         require_finite(point, operator, sites)
     bits, goal = starting_bits(digits) + 64, f"prove {digits} digits"
-    if sites.size >= min(QUADRATIC_FROM_SITES, limit("dense_sites")):
+    if sites.is_plain and sites.size >= min(QUADRATIC_FROM_SITES, limit("dense_sites")):
         solver = LevelSolver(parameters, len(sites), operators, workers)
         try:
             return with_rising_precision(lambda: rounded_levels(solver.levels(), digits), bits, goal), "quadratic"

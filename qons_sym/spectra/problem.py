@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..bethe.level import Level
 from ..certify.dense import Dense
-from ..chain.couplings import simplest_couplings
+from ..chain.couplings import given_couplings, simplest_couplings
 from ..chain.hamiltonian import Couplings
 from ..chain.parameters import Parameters
 from ..chain.representation import ExactMatrices, ball_matrix, point_for
@@ -57,7 +57,12 @@ class Problem:
 
     @cached_property
     def couplings(self) -> Couplings:
-        return simplest_couplings(self.point, len(self.sites))
+        return simplest_couplings(self.point, len(self.sites)) if self.sites.is_plain else given_couplings(self.point)
+
+    @cached_property
+    def conserves_magnetisation(self) -> bool:
+        """Of H with these `couplings`."""
+        return self.sites.has_only_spins and self.couplings.is_diagonal
 
     @cached_property
     def task(self) -> Task:

@@ -4,10 +4,10 @@ import importlib
 from dataclasses import replace
 from typing import Protocol, cast
 
-from ..chain.representation import require_finite
+from ..chain.poles import require_finite
 from ..errors import GaveUp, InputError, LimitError, UndecidedError
 from ..long_chains.continuation import obstacle
-from . import method_names
+from . import METHODS, method_names
 from .problem import Found, Problem
 
 
@@ -24,11 +24,14 @@ def solve(problem: Problem, asked: str = "auto") -> tuple[Found, str]:
     is_low, is_auto = problem.count is not None, asked == "auto"
     if asked not in ("auto", *method_names(is_low)):
         raise InputError(f"Unknown method {asked!r}; the methods are auto, {', '.join(method_names(is_low))}.")
+    usable = [name for name in method_names(is_low) if problem.sites.is_plain or METHODS[name].takes_any_sites]
+    if asked not in ("auto", *usable):
+        raise InputError(f"The method {asked} is built for spins 1/2 with v = 1; these sites take {', '.join(usable)}.")
     problem.point.require_numbers("A spectrum")
     require_finite(problem.point, problem.operator, problem.sites)
     patient = replace(problem, is_last_resort=True)
     rounds = (problem, patient)[: 1 + is_low]
-    turns = [(name, x) for x in rounds for name in method_names(is_low)] if is_auto else [(asked, patient)]
+    turns = [(name, x) for x in rounds for name in usable] if is_auto else [(asked, patient)]
     failures, refusals = dict[str, str](), list[str]()
     for name, turn in turns:
         method = cast(Method, importlib.import_module(f".methods.{name}", __package__))
@@ -42,6 +45,12 @@ def solve(problem: Problem, asked: str = "auto") -> tuple[Found, str]:
             refusals.append(str(error))
             if not is_low:  # The later methods for all levels cost still more.
                 raise LimitError(" ".join([*failures.values(), *refusals])) from None
-    remedy = "Use the matrix method." if not is_low else obstacle(problem.task) if is_auto else None
+    remedy = (
+        "Use the matrix method."
+        if not is_low
+        else obstacle(problem.task)
+        if is_auto and problem.sites.is_plain
+        else None
+    )
     message = " ".join(filter(None, [*failures.values(), remedy, *refusals[:1]]))
     raise UndecidedError(message) if failures else LimitError(message)

@@ -9,9 +9,10 @@ from functools import partial
 from typing import NamedTuple
 
 from ..certify.refinement import Sparse
+from ..chain import orthonormal
 from ..chain.basis import Basis, sectors_of
 from ..chain.couplings import all_vanish
-from ..chain.hamiltonian import Couplings, local_terms
+from ..chain.hamiltonian import Couplings, LocalTerm, local_terms
 from ..chain.sites import Sites
 from ..expressions.nodes import ONE, Expression, number, sqrt, total
 from ..runtime.libraries import Array, np
@@ -30,6 +31,7 @@ class Block(NamedTuple):
     size: int
     entries: Callable[[], Entries]
     magnetisations: tuple[int | None, ...]
+    without_roots: Callable[[], Entries] | None = None  # A similar matrix, for exact work.
 
 
 def _symmetries(point: Point, couplings: Couplings) -> list[Symmetry]:
@@ -48,9 +50,9 @@ def _images(basis: Basis, symmetry: Symmetry) -> Array:
     return moved.flipped() if symmetry[0] else moved.states
 
 
-def _spin_entries(couplings: Couplings, basis: Basis, images: Array, signs: Array) -> Entries:
+def _spin_entries(terms: list[LocalTerm], basis: Basis, images: Array, signs: Array) -> Entries:
     """In the normalised sums over the orbits of these states, with the character `signs`."""
-    position, states, terms = np.full(basis.sites.dimension, -1), basis.states, local_terms(basis.sites, couplings)
+    position, states = np.full(basis.sites.dimension, -1), basis.states
     position[states] = np.arange(len(states))
     orbit_sizes = len(images) // (images[:, states] == states).sum(axis=0)
     names: dict[Expression, int] = {}  # Each entry of H is a sum of whole multiples of these.
@@ -63,7 +65,7 @@ def _spin_entries(couplings: Couplings, basis: Basis, images: Array, signs: Arra
             parts.append(np.c_[rows, columns, np.full(len(rows), name), sign * signs[nearest]][rows >= 0])
     table = np.concatenate([np.zeros((0, 4), int), *parts])
     places, index = np.unique(table[:, :2], axis=0, return_inverse=True)
-    recipes = np.zeros((len(places), len(names) + 2), int)
+    recipes = np.zeros((len(places), len(names) + 2), np.int16)
     np.add.at(recipes, (index.ravel(), table[:, 2]), table[:, 3])
     recipes[:, -2:] = orbit_sizes[places]
     distinct, which = np.unique(recipes, axis=0, return_inverse=True)
@@ -75,6 +77,27 @@ def _spin_entries(couplings: Couplings, basis: Basis, images: Array, signs: Arra
     return Sparse(len(states), places[:, 0], places[:, 1], which.ravel(), values)
 
 
+def sparse_entries(terms: list[LocalTerm], basis: Basis) -> Entries:
+    return _spin_entries(terms, basis, np.arange(basis.sites.dimension)[None], np.ones(1, int))
+
+
+def _terms(couplings: Couplings, sites: Sites, by_magnetisation: bool) -> list[LocalTerm]:
+    """With diagonal fields, a term that changes the magnetisation has a coefficient that vanishes."""
+    return [x for x in local_terms(sites, couplings) if not by_magnetisation or sum(x.lowerings) == 0]
+
+
+def numeric_terms(point: Point, couplings: Couplings, sites: Sites, by_magnetisation: bool) -> list[LocalTerm]:
+    """In the orthonormal basis if there is one, where H may be Hermitian."""
+    terms = _terms(couplings, sites, by_magnetisation)
+    return terms if orthonormal.obstacle(point, sites) else [orthonormal.orthonormal_term(x, sites) for x in terms]
+
+
+def _blocks_of_other_sites(point: Point, couplings: Couplings, sites: Sites, by_magnetisation: bool) -> list[Block]:
+    terms, plain = numeric_terms(point, couplings, sites, by_magnetisation), _terms(couplings, sites, by_magnetisation)
+    bases = [*sectors_of(sites).items()] if by_magnetisation else [(None, Basis(sites))]
+    return [Block(len(x), partial(sparse_entries, terms, x), (m,), partial(sparse_entries, plain, x)) for m, x in bases]
+
+
 def _spin_blocks(
     couplings: Couplings, basis: Basis, symmetries: list[Symmetry], labels: tuple[int | None, ...]
 ) -> Iterator[Block]:
@@ -84,7 +107,9 @@ def _spin_blocks(
     for signs in map(np.array, sorted(characters, reverse=True)):
         is_first, is_fixed = images[:, states].min(axis=0) == states, images[:, states] == states
         if len(kept := Basis(basis.sites, states[is_first & ~is_fixed[signs < 0].any(axis=0)])):
-            yield Block(len(kept), partial(_spin_entries, couplings, kept, images, signs), labels)
+            yield Block(
+                len(kept), partial(_spin_entries, local_terms(basis.sites, couplings), kept, images, signs), labels
+            )
 
 
 def _link_patterns(length: int, unpaired: int) -> Iterator[_Links]:
@@ -135,6 +160,8 @@ def _multiplet_blocks(couplings: Couplings, length: int) -> Iterator[Block]:
 
 def blocks_of(point: Point, couplings: Couplings, sites: Sites, by_magnetisation: bool) -> list[Block]:
     """The blocks of H over its energy scale. Their entries are worked out only when asked for."""
+    if not sites.is_plain:
+        return _blocks_of_other_sites(point, couplings, sites, by_magnetisation)
     symmetries = _symmetries(point, couplings)
     if not by_magnetisation:
         return list(_spin_blocks(couplings, Basis(sites), symmetries, (None,)))

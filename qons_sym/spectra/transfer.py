@@ -6,8 +6,8 @@ are fixed combinations of t at N + 3 points.
 
 from fractions import Fraction
 
-from ..chain.coefficients import CROSSING_VARIABLE
-from ..chain.sites import NORMALISATION
+from ..chain.coefficients import CROSSING_VARIABLE, denominator
+from ..chain.sites import Sites
 from ..chain.sklyanin import GENERIC_TRANSFER, at
 from ..expressions.nodes import ONE, ZERO, Expression, product, total
 from ..expressions.operators import t
@@ -22,6 +22,6 @@ def coefficient_operators(length: int) -> list[Expression]:
         others, basis = ys[:j] + ys[j + 1 :], [ONE]
         for y in others:
             basis = [lower - y * own for lower, own in zip([ZERO, *basis], [*basis, ZERO], strict=True)]
-        sample = at(NORMALISATION, u) ** length / product(ys[j] - y for y in others) * t(u)
+        sample = at(denominator(Sites.of(length)), u) / product(ys[j] - y for y in others) * t(u)
         columns.append([c * sample for c in basis])
     return [total(row) for row in zip(*columns, strict=True)]

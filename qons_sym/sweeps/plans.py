@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 from .. import catalogue
 from ..api.chain import Chain
 from ..api.proving import verify_where_finite
+from ..chain.hamiltonian import require_hamiltonian, why_no_hamiltonian
 from ..chain.parameters import Parameters
 from ..chain.representation import NINE_PARAMETERS, point_for
+from ..chain.site_choice import SiteChoice
 from ..crosscheck.compare import check_float_routes
 from ..errors import InputError, UndecidedError
-from ..expressions.nodes import Expression
+from ..expressions.nodes import Expression, Hamiltonian
 from ..expressions.operators import H
+from ..expressions.traversal import operator_kinds
 from ..rendering.views.verdicts import failures
 from ..results.base import Inputs
 from ..results.sweeps import Status, SweepPoint
@@ -24,20 +27,32 @@ class Place(NamedTuple):
     number: int
     sites: int
     parameters: Parameters
+    choice: SiteChoice
 
     @property
     def with_zeros(self) -> Parameters:
         zeros = self.parameters._missing_fields()
         return self.parameters._extended(zeros, ()) if zeros else self.parameters
 
+    def chain(self) -> Chain:
+        return Chain(self.sites, self.with_zeros, **self.choice.keywords)
+
+    def require_numbers(self, operator: Expression, *more: Expression) -> None:
+        sites = self.choice.unchecked(self.sites)
+        if Hamiltonian in operator_kinds(operator) and not self.choice.symbols(self.sites):
+            require_hamiltonian(sites)
+        point_for(self.with_zeros._on(sites), operator, *more).require_numbers("A sweep")
+
     def inputs(self, **more: Any) -> Inputs:
-        inputs = Inputs(self.sites, self.parameters._texts(), **more)
+        inputs = Inputs(self.sites, self.parameters._texts(), **self.choice.texts(self.sites), **more)
         return inputs.with_zeros(zeros) if (zeros := self.parameters._missing_fields()) else inputs
 
 
 def _flags(inputs: Inputs, changed_limits: dict[str, int]) -> list[str]:
     settings = (word for name, value in inputs.parameters.items() for word in ("--set", f"{name}={value}"))
-    return ["--sites", str(inputs.sites), *settings, *limit_flags(changed_limits)]
+    lists = (("--spins", inputs.spins), ("--inhomogeneities", inputs.inhomogeneities))
+    of_sites = (word for flag, items in lists if items for word in (flag, ",".join(items)))
+    return ["--sites", str(inputs.sites), *of_sites, *settings, *limit_flags(changed_limits)]
 
 
 def _status_of(error: InputError | UndecidedError) -> Status:
@@ -58,7 +73,7 @@ class Checks:
         return {"expression": str(self.operator), "levels": self.levels}
 
     def require_numbers(self, place: Place) -> None:
-        point_for(place.with_zeros, self.operator, *NINE_PARAMETERS).require_numbers("A sweep")
+        place.require_numbers(self.operator, *NINE_PARAMETERS)
 
     def blank(self, place: Place) -> SweepPoint:
         inputs = place.inputs(**self.asked)
@@ -71,16 +86,19 @@ class Checks:
 
     def _verify(self, chain: Chain) -> tuple[str | None, str | None]:
         """The verdict on the relations that are finite here, if any are, and what there is to say about them."""
-        relations = catalogue.relations(None, self.levels) | catalogue.linear_relations(chain.sites)
-        verification = verify_where_finite(chain.sites, chain.parameters, relations)
+        relations = catalogue.relations(None, self.levels) | catalogue.relations_on(chain._sites, False)
+        if why_no_hamiltonian(chain._sites):
+            relations = {name: x for name, x in relations.items() if Hamiltonian not in operator_kinds(x.residual)}
+        verification = verify_where_finite(chain._sites, chain.parameters, relations)
         poles = len(verification.not_checked)
         note = f"{poles} of {len(relations)} relations have a pole here." if poles else None
         return verification.verdict if verification.checks else None, next(failures(verification), note)
 
     def run(self, place: Place) -> SweepPoint:
-        point, chain = self.blank(place), Chain(place.sites, place.with_zeros)
+        point = self.blank(place)
         with limits(**self.limits):
             try:
+                chain = place.chain()
                 spectrum = chain.spectrum(self.operator, workers=1)
                 check = check_float_routes(spectrum, chain.operator(self.operator).to_numpy(), self.tol)
                 point = replace(
@@ -111,7 +129,7 @@ class Lowest:
         return {"expression": "H", "digits": self.digits, "count": self.count, "observables": self.observables or None}
 
     def require_numbers(self, place: Place) -> None:
-        point_for(place.with_zeros, H).require_numbers("A sweep")
+        place.require_numbers(H)
 
     def blank(self, place: Place) -> SweepPoint:
         inputs = place.inputs(**self.asked)
@@ -122,8 +140,7 @@ class Lowest:
     def run(self, place: Place) -> SweepPoint:
         with limits(**self.limits):
             try:
-                chain = Chain(place.sites, place.with_zeros)
-                found = chain.lowest(self.count, self.digits, observables=self.observables, workers=1)
+                found = place.chain().lowest(self.count, self.digits, observables=self.observables, workers=1)
             except (InputError, UndecidedError) as error:
                 return replace(self.blank(place), status=_status_of(error), message=str(error))
         point = replace(self.blank(place), status="passed", message=" ".join(found.notes) or None)

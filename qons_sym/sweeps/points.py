@@ -117,6 +117,11 @@ def decimal_point(draw: Draw) -> Parameters:
     return Parameters.from_fields(decimal(), *([decimal() for _ in "xyz"] for _ in "1N"))
 
 
+def inhomogeneity(draw: Draw) -> Expression:
+    """1, or another Gaussian rational that is not 0."""
+    return _complex(_nonzero(draw), _rational(draw)) if draw(0, 3) else number(1)
+
+
 class Points(Sequence[T]):
     """A sequence whose items are made when they are asked for."""
 

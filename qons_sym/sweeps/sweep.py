@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing, suppress
 from typing import Any
 
 from ..chain.parameters import as_parameters
+from ..chain.site_choice import SiteChoice
 from ..crosscheck.given import checked_tolerance
 from ..errors import InputError, QonsError, UndecidedError
 from ..expressions.coercion import to_expression
@@ -53,12 +54,12 @@ def _finished(executor: Executor, plan: Plan, work: Work) -> Generator[SweepPoin
                 future.cancel()
 
 
-def _numbered(lengths: Sequence[int], points: Iterable[Any], plan: Plan) -> Work:
+def _numbered(lengths: Sequence[int], points: Iterable[Any], plan: Plan, choice: SiteChoice) -> Work:
     """N varies slowest, so that a sweep can be extended to longer chains."""
     points = points if len(lengths) == 1 or isinstance(points, Sequence) else list(points)
     for number, (sites, point) in enumerate((sites, point) for sites in lengths for point in points):
         require("points", number + 1)
-        place = Place(number, sites, as_parameters(point))
+        place = Place(number, sites, as_parameters(point, choice.symbols(sites)), choice)
         plan.require_numbers(place)
         yield place
 
@@ -101,11 +102,13 @@ def sweep(
     executor: Executor | None = None,
     workers: int | None = None,
     on_point: Callable[[SweepPoint], None] | None = None,
+    spins: Any = None,
+    inhomogeneities: Any = None,
 ) -> SweepSummary:
     """At each point, verify the relations exactly and cross-check LAPACK against the certified spectrum.
 
     With `lowest`, record that many of the lowest levels instead, to `digits` and perhaps with their `observables`.
-    If `sites` is a list, every point is run at each N.
+    If `sites` is a list, every point is run at each N. `spins` and `inhomogeneities` are those of `Chain`.
 
     Each point is appended to `output` as it finishes, and a second run resumes from that file. `executor` is any
     concurrent.futures executor; the default is a pool of `workers` processes.
@@ -115,6 +118,8 @@ def sweep(
     """
     given = sites if isinstance(sites, Iterable) and not isinstance(sites, str) else [sites]
     lengths = [whole_number(n, "The number of sites", 1) for n in itertools.islice(given, limit("points") + 1)]
+    choice = SiteChoice.read(spins, inhomogeneities)
+    size = max((choice.unchecked(choice.one_length(n)).size for n in lengths), default=0)
     plan: Plan
     if lowest is not None:
         if (operator, levels, tol) != ("H", 1, None):
@@ -127,8 +132,8 @@ def sweep(
         require("verify_levels", whole_number(levels, "The number of levels"))
         node = plain(to_expression(operator), lengths[0] if len(lengths) == 1 else None, {})
         plan = Checks(node, levels, None if tol is None else checked_tolerance(tol, 1.0), overrides())
-    require("spectrum_sites" if lowest is None else "lowest_sites", max(lengths, default=0))
-    count, (ready, work) = worker_count(workers), _ahead(_numbered(lengths, points, plan))
+    require("spectrum_sites" if lowest is None else "lowest_sites", size)
+    count, (ready, work) = worker_count(workers), _ahead(_numbered(lengths, points, plan, choice))
     if not ready:
         raise InputError("A sweep needs at least one point.")
     with ExitStack() as stack:
@@ -146,7 +151,8 @@ def sweep(
                     journal.append(point)
                 if on_point:
                     on_point(point)
-    inputs = Inputs(lengths[0] if len(lengths) == 1 else ", ".join(map(str, lengths)), **plan.asked)
+    of_sites = choice.texts(lengths[0] if len(set(lengths)) == 1 else None)
+    inputs = Inputs(lengths[0] if len(lengths) == 1 else ", ".join(map(str, lengths)), **plan.asked, **of_sites)
     inputs = inputs.assuming(*[NUMERICAL_ORDER] * any(point.ordering == "numerical" for point in done.values()))
     inputs = inputs.assuming(*(clause for point in done.values() for clause in point.inputs.assumed or ()))
     return SweepSummary(inputs, tuple(done[k] for k in sorted(done)), resumed)

@@ -11,6 +11,7 @@ from ..algebra import notation
 from ..algebra.letters import Family, letter
 from ..algebra.notation import s
 from ..chain.site_step import BELOW_LEVEL_ZERO, StartValues
+from ..chain.sites import SPIN_HALF
 from ..expressions.nodes import ONE, Expression
 from ..expressions.traversal import substituted
 from ..runtime.libraries import ScalarArray, np
@@ -108,7 +109,7 @@ class AppendixA:
         self.scalar, self.dual = scalar, dual
         self.carry = _localised(COSH_PHI / CH**2, dual)  # What multiplies a block's own lower level.
         self.below_level_zero = _localised(BELOW_LEVEL_ZERO[Family.G], dual)  # Of h; the others vanish there.
-        self._start = StartValues(lambda formula: scalar(_localised(formula, dual)))
+        self._start = StartValues(lambda formula: scalar(_localised(formula, dual)), SPIN_HALF)
         self._known: dict[tuple[str, int, int, int], ScalarArray] = {}
 
     def eigenvalue(self, sites: int, n: int) -> Expression:

@@ -38,8 +38,6 @@ def block_range(sites: int, n: int) -> slice:
 
 
 def labels(basis: str, sites: int) -> list[str]:
-    if basis == "spin":
-        return ["|" + "".join("+-"[k >> bit & 1] for bit in reversed(range(sites))) + ">" for k in range(1 << sites)]
     return [f"{basis}[{n},{j + 1}]" for n in range(sites + 1) for j in range(comb(sites, n))]
 
 

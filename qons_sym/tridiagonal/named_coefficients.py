@@ -9,6 +9,7 @@ from ..algebra.notation import k_p
 from ..chain import coefficients as paper
 from ..chain.parameters import Parameters
 from ..chain.representation import NINE_PARAMETERS
+from ..chain.sites import Sites
 from ..errors import InputError
 from ..exact_levels.polynomial import require_polynomial_size
 from ..expressions.nodes import ZERO, Expression, Symbol
@@ -37,17 +38,19 @@ def kind_named(kind: Any) -> str:
     return known[str(kind).lower()]
 
 
-def _formulas(kind: str, sites: int) -> dict[str, Expression]:
-    require("coefficient_sites", sites)
+def _formulas(kind: str, sites: Sites) -> dict[str, Expression]:
+    require("coefficient_sites", length := len(sites))
     if kind == "c4":
         plus, minus = paper.epsilons(sites)
-        linear = {f"C[{-n}]": paper.linear_coefficient(n, sites) for n in range(sites)}
+        linear = {f"C[{-n}]": paper.linear_coefficient(n, sites) for n in range(length)}
         return linear | {"omega[0]": paper.omega_0(sites), "eps_p": plus, "eps_m": minus}
-    functions = {0: paper.constant_function(sites)} | {2 * k + 1: paper.charge_function(k, sites) for k in range(sites)}
+    functions = {0: paper.constant_function(sites)} | {
+        2 * k + 1: paper.charge_function(k, sites) for k in range(length)
+    }
     if kind == "tfin":
         return {f"F[{k}]": function for k, function in functions.items()}
-    energies = {k: paper.energy_from_slope(paper.slope_at_one(function), sites) for k, function in functions.items()}
-    return {f"E[{k}]": e - paper.energy_from_slope(ZERO, sites) if k else e for k, e in energies.items()}
+    energies = {k: paper.energy_from_slope(paper.slope_at_one(function), length) for k, function in functions.items()}
+    return {f"E[{k}]": e - paper.energy_from_slope(ZERO, length) if k else e for k, e in energies.items()}
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Request:
     level: int | None = None
     n: int | None = None
     only: str | None = None  # One letter of the blocks.
+    chain: Sites | None = None  # If it is not the paper's.
 
     def __post_init__(self) -> None:
         if (self.level, self.n) != (None, None) and self.kind not in ("blocks", "dual", "Xn", "Xprimes"):
@@ -131,7 +135,7 @@ def named_coefficients(
     kind, sites = request.kind, request.sites
     notes: dict[str, str] = {}
     if kind in ("c4", "tfin", "E"):
-        formulas = _formulas(kind, sites)
+        formulas = _formulas(kind, request.chain or Sites.of(sites))
         point = parameters._point(*formulas.values())
         digits = output_digits(point, digits, exact)
         return (named_cells(point, digits, lambda scalar: {k: scalar(v) for k, v in formulas.items()}), (), digits)

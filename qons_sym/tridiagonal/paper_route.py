@@ -12,7 +12,8 @@ from ..certify.dense import Dense, DenseSolver
 from ..certify.eigenvectors import eigenspaces, values_on
 from ..chain.coefficients import energy_from_charges
 from ..chain.parameters import Parameters
-from ..chain.representation import point_for, require_finite
+from ..chain.poles import require_finite
+from ..chain.representation import point_for
 from ..chain.sites import Sites
 from ..errors import UndecidedError
 from ..expressions.folding import Arithmetic, Folder

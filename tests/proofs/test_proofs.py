@@ -84,12 +84,13 @@ def test_induction_fails_for_a_wrong_rule(pair, monkeypatch):
 
 def test_inductions_fail_for_wrong_start_values_or_a_wrong_step(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setitem(site_step.START_RECURRENCE, Family.W_PLUS, {Family.W_MINUS: parse("1")})
+        wrong = site_step.start_recurrence(SPIN_HALF) | {Family.W_PLUS: {Family.W_MINUS: parse("1")}}
+        patch.setattr(site_step, "start_recurrence", lambda _: wrong)
         patch.setattr(currents, "_starts", currents._starts.__wrapped__)
         assert not survives(induction.exchange_rule_induction())
         assert not survives(induction.linear_relation_inductions())
     assert survives(induction.linear_relation_inductions())
-    monkeypatch.setitem(SPIN_HALF.table, Family.W_PLUS, SPIN_HALF.table[Family.W_PLUS][1:])
+    monkeypatch.setitem(site_step.table(SPIN_HALF), Family.W_PLUS, site_step.table(SPIN_HALF)[Family.W_PLUS][1:])
     assert not survives(induction.linear_relation_inductions())
 
 

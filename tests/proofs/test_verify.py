@@ -7,6 +7,7 @@ import pytest
 
 import qons_sym as Q
 from qons_sym import Parameters, catalogue
+from qons_sym.chain.sites import Sites
 from qons_sym.proofs import block_induction, verification
 from qons_sym.proofs.block_checks import _SIDES, Routes, first_difference
 from qons_sym.proofs.outcomes import Refutation
@@ -67,9 +68,9 @@ def test_a_sample_can_refute(monkeypatch):
 
 def test_a_shortcut_needs_its_premise_and_refutes_nothing_true(monkeypatch):
     wrong = catalogue.charge_expansions(3) | {"E: H from the charges": Q.Identity(Q.H, Q.I(1))}
-    monkeypatch.setattr(catalogue, "charge_expansions", lambda _: wrong)
+    monkeypatch.setattr(catalogue, "_charge_expansions", lambda _: wrong)
     monkeypatch.setattr(catalogue, "first_g_relations", lambda: {"false": Q.Identity(Q.comm(Q.t(), Q.W(0)), 0)})
-    tasks = dict(verification.catalogue_tasks(Parameters(), 3, 0, "auto", []))
+    tasks = dict(verification.catalogue_tasks(Parameters(), Sites.of(3), 0, "auto", []))
     assert tasks["commut: comm(H, I[1])"]().method == "explicit matrices"
     assert tasks["inv: comm(t(u), t(v))"]().method == "normal form with (tfin)"
     assert isinstance(tasks["false"](), Refutation)

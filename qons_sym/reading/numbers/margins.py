@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 from .entries import Entries
+from .sizes import is_a_dimension
 from .table import Row, Table, counted
 
 
@@ -59,7 +60,7 @@ def refuse_leading_count(table: Table) -> None:
     first, *rest = table.rows
     are_decimals = all("." in cell for row in rest for cell in row.cells)
     is_whole = len(first.cells) == 1 and first.cells[0].isdigit()
-    if is_whole and are_decimals and len(rest).bit_count() == 1 and table.shape is None and table.place == "Line":
+    if is_whole and are_decimals and is_a_dimension(len(rest)) and table.shape is None and table.place == "Line":
         cause = f"{first.cells[0][:20]} may be a header or a level; give --skip {first.line} or --columns re."
         raise table.complaint(first, cause)
 

@@ -19,6 +19,7 @@ from .margins import (
     without_numbered_header,
 )
 from .roles import LAYOUTS, Columns, asked_columns, counts_rows, guessed_columns, named_columns
+from .sizes import is_a_dimension
 from .table import Row, Stored, Table
 from .values import account, as_diagonal, as_list, as_matrix, by_columns
 from .vocabulary import Role
@@ -28,7 +29,7 @@ _MOST_CELLS = 1 << 20  # Of a stored array that is not a matrix: far more than a
 
 
 def _is_matrix_shape(height: int, width: int) -> bool:
-    return height == width >= 4 and height.bit_count() == 1
+    return height == width >= 4 and is_a_dimension(height)
 
 
 def _other_columns(table: Table, subject: str, roles: Sequence[Role], is_rival: bool = False) -> Alternative:

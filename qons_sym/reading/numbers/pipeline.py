@@ -29,6 +29,7 @@ from .lines import text_of
 from .matrix_market import matrix_market_items
 from .meaning import interpreted
 from .roles import LAYOUTS, asked_columns
+from .sizes import expecting
 from .table import Stored, Table, counted
 from .text import text_items
 
@@ -79,13 +80,19 @@ def parse_numbers(
 
 
 def read_numbers(
-    path: PathLike, *, columns: str | None = None, decimal: str | None = None, skip: int = 0, key: str | None = None
+    path: PathLike,
+    *,
+    columns: str | None = None,
+    decimal: str | None = None,
+    skip: int = 0,
+    key: str | None = None,
+    dimension: int | None = None,
 ) -> Any:
     """A file's eigenvalues, or its matrix, for `Chain.crosscheck`, whose report then says how the file was read.
 
     Decimals are read exactly. `key` chooses among several arrays, sheets, columns or quantities. `columns` settles a
     table: "all", "matrix", "diagonal", or roles such as "index,re,im". `decimal` is "point" or "comma". `skip` leaves
-    out that many lines at the top.
+    out that many lines at the top. Give the chain's `dimension` if it is no power of 2: it settles some layouts.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -93,4 +100,5 @@ def read_numbers(
     ...     read_numbers(f"{folder}/levels.txt")
     [-3, 1/10]
     """
-    return parse_numbers(read_bytes(path), columns, decimal, skip, key)
+    with expecting(None if dimension is None else whole_number(dimension, "The dimension", 1)):
+        return parse_numbers(read_bytes(path), columns, decimal, skip, key)

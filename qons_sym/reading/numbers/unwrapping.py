@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..files import complaint
 from .lines import Kind, Line
 from .numerals import is_number
+from .sizes import is_a_dimension
 from .table import Row, Table, counted
 
 _FEWEST_UNLABELLED = 8  # A shorter ragged table is more likely a mistake than a wrapped list.
@@ -72,12 +73,12 @@ def r_vector(table: Table, lines: Sequence[Line]) -> Table:
 
 
 def wrapped_list(table: Table, is_labelled: bool) -> Table:
-    """Full lines and a shorter last one, as Fortran and R write a list, with 2^N numbers or after a label."""
+    """Full lines and a shorter last one, as Fortran and R write a list, with every level or after a label."""
     *full, last = table.rows
     cells = [cell for row in table.rows for cell in row.cells]
     if not full or (len(last.cells) >= len(full[-1].cells) and not is_labelled) or not all(map(is_number, cells)):
         return table
-    is_whole = len(cells) >= _FEWEST_UNLABELLED and len(cells).bit_count() == 1
+    is_whole = len(cells) >= _FEWEST_UNLABELLED and is_a_dimension(len(cells))
     is_regular = len({len(row.cells) for row in full[is_labelled:]}) <= 1
     has_index = all(row.cells[:1] and row.cells[0].isdigit() for row in full[:2]) and len(full) > 1
     if is_regular and not has_index and (is_labelled or (is_whole and table.width > 2)):

@@ -14,6 +14,7 @@ from .foreign import require_matrix_size, shape_text
 from .numerals import is_number
 from .roles import Columns, is_about_a_level
 from .runs import is_one_run
+from .sizes import dimension_above, is_a_dimension
 from .table import Row, Table, counted
 from .vocabulary import Role, names_a_sector, names_something_else, names_values, per_what, role_named, words_of
 
@@ -99,8 +100,8 @@ def _sparse_matrix(table: Table, columns: Columns) -> Reading:
         if places.setdefault(place, row) is not row:
             raise table.complaint(row, f"the entry {place} is given twice; add the two up.")
     lowest, highest = min(map(min, places)), max(map(max, places))
-    base = int(lowest > 0 and highest.bit_count() == 1)
-    size = 1 << max((highest - base).bit_length(), 1)
+    base = int(lowest > 0 and is_a_dimension(highest))
+    size = dimension_above(highest - base)
     if lowest > 0 and not base:
         raise table.complaint(
             table.rows[0], "the rows may count from 0 or from 1; add the first and last diagonal entries."

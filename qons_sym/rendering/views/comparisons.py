@@ -59,8 +59,12 @@ def _cross_check_table(result: CrossCheck) -> Table:
 @blocks.register
 def _matrix_check_blocks(result: MatrixCheck) -> list[Block]:
     block = "" if result.magnetisation is None else f"the block of magnetisation {result.magnetisation} of "
+    basis = {"orthonormal": " in the orthonormal basis", "spin": " in the basis without square roots"}.get(
+        result.inputs.basis or "", ""
+    )
     shown: list[Block] = [
-        f"Your matrix against {block}{result.inputs.expression} at N = {result.inputs.sites}, in double precision: "
+        f"Your matrix against {block}{result.inputs.expression} at N = {result.inputs.sites}{basis}, "
+        f"in double precision: "
         f"the largest difference is {result.max_error:.2g}, at entry {result.worst_entry}."
     ]
     shown += filter(None, [result.reading, *result.notes])

@@ -68,7 +68,8 @@ def _transfer_eigenvalues_blocks(result: TransferEigenvalues) -> list[Block]:
 
 def _state_quantities(result: Eigenstates, state: State) -> Iterator[tuple[str, Enclosure]]:
     names = ["energy", *(f"I[{2 * k + 1}]" for k in range(len(state.charges))), *result.labels]
-    return zip(names, (state.energy, *state.charges, *(state.components or ())), strict=False)
+    values = (state.energy, *state.charges, *(state.components or ()))
+    return ((name, x) for name, x in zip(names, values, strict=False) if x is not None)
 
 
 def _state_blocks(result: Eigenstates, number: int, state: State) -> list[Block]:
@@ -96,5 +97,8 @@ def _eigenstates_table(result: Eigenstates) -> Table:
 
 @definitions.register
 def _eigenstates_definitions(result: Eigenstates) -> list[Definition]:
-    energies = tuple((state.energy,) for state in result.states if state.components)
-    return [Definition("energies", energies), Definition("states", tuple(zip(*result._vectors(), strict=True)))]
+    energies = tuple((state.energy,) for state in result.states if state.components and state.energy is not None)
+    return [
+        *[Definition("energies", energies)] * bool(energies),
+        Definition("states", tuple(zip(*result._vectors(), strict=True))),
+    ]

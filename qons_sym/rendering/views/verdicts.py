@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from ...catalogue import LABELS
-from ...results.base import shortened
+from ...results.base import shortened, sites_in_words
 from ...results.verdicts import ALGEBRA_NAMES, FREE_SCALARS_NOTE, PROVED, Check, Relations, Verdict, Verification
 from ..layout import Block, Definition, Table, assumptions, blocks, definitions
 
@@ -24,6 +24,19 @@ def _scope(sites: int | str | None, indices: Mapping[str, str] | None = None, al
     ) + f" for {' and '.join(spans)}" * bool(spans)
 
 
+def _sites(result: Verdict | Verification | Relations) -> str:
+    return sites_in_words(result.inputs.spins, result.inputs.inhomogeneities)
+
+
+def _on_sites(result: Verdict | Verification | Relations) -> str:
+    """For the line of the verdict, unless they are the paper's."""
+    return f", on {_sites(result)}" if result.inputs.spins else ""
+
+
+def _sites_of_the_paper(result: Verdict | Verification | Relations) -> list[Block]:
+    return [f"sites: {_sites(result)}"] if result.algebra == "chains" and not result.inputs.spins else []
+
+
 @blocks.register
 def _verdict_blocks(result: Verdict) -> list[Block]:
     comma, caveat = "," * (result.inputs.sites == "all"), assumptions(result.inputs)
@@ -36,11 +49,23 @@ def _verdict_blocks(result: Verdict) -> list[Block]:
         link = f", in the link {shortened(witness.link)}" if witness.link else ""
         notes = [witness.unsettled, *notes] if witness.unsettled else notes
         place = f"{first} at {witness._place()}" * bool(witness._place())
-        return [f"refuted{where}{place}{link}{caveat}", f"witness: {witness}", *notes, *grounds]
+        return [
+            f"refuted{where}{place}{link}{caveat}",
+            f"witness: {witness}",
+            *notes,
+            *grounds,
+            *_sites_of_the_paper(result),
+        ]
     if result.verdict != PROVED:
         return [f"{result.verdict}{where}{caveat}", *notes]
     scope = _scope(result.inputs.sites, result.inputs.indices, result.algebra)
-    return [f"proved{comma} {scope}{caveat}", *notes, f"method: {result.method}", *grounds]
+    return [
+        f"proved{comma} {scope}{_on_sites(result)}{caveat}",
+        *notes,
+        f"method: {result.method}",
+        *grounds,
+        *_sites_of_the_paper(result),
+    ]
 
 
 def failures(result: Verification) -> Iterator[str]:
@@ -78,13 +103,19 @@ def _summary(result: Verification) -> str:
     if result.inputs.sites != "all":  # Then one N, or one algebra, serves for all.
         scope = f" {_scope_of(result)}"
         counts = counts.replace(scope, "") + scope
+    counts += _on_sites(result)
     scalars = sorted({name for check in result.checks for name in check.free_scalars or ()})
     counts += f", with {', '.join(scalars)} taken as scalars." if scalars else "."
     return counts + f" {len(result.sampled)} more hold at one exact point, which is no proof." * bool(result.sampled)
 
 
 def _closing(result: Verification) -> list[Block]:
-    return [*failures(result), *(f"not checked: {reason}" for reason in result.not_checked), _summary(result)]
+    return [
+        *failures(result),
+        *(f"not checked: {reason}" for reason in result.not_checked),
+        *_sites_of_the_paper(result),
+        _summary(result),
+    ]
 
 
 def by_label(result: Verification) -> list[Block]:
@@ -117,8 +148,9 @@ def _verification_blocks(result: Verification) -> list[Block]:
 def _relations_blocks(result: Relations) -> list[Block]:
     count = f"{len(result)} independent linear relation{'s' * (len(result) != 1)}"
     return [
-        f"{count} {_scope(result.inputs.sites, None, result.algebra)}{assumptions(result.inputs)}.",
+        f"{count} {_scope(result.inputs.sites, None, result.algebra)}{_on_sites(result)}{assumptions(result.inputs)}.",
         *result.identities,
+        *_sites_of_the_paper(result),
     ]
 
 

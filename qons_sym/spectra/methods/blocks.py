@@ -11,7 +11,7 @@ from ..symmetry_blocks import Block, blocks_of
 
 
 def applies(problem: Problem) -> bool:
-    return problem.is_function_of_h and problem.couplings.is_diagonal
+    return problem.is_function_of_h and problem.conserves_magnetisation
 
 
 def levels(problem: Problem) -> Found:

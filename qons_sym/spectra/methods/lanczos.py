@@ -2,6 +2,7 @@
 
 from ..lowest import one_by_one
 from ..problem import Found, Problem
+from ..sparse_levels import lowest_by_residuals
 
 
 def applies(problem: Problem) -> bool:
@@ -9,4 +10,6 @@ def applies(problem: Problem) -> bool:
 
 
 def levels(problem: Problem) -> Found:
-    return one_by_one(problem, "lanczos")
+    if problem.sites.is_plain:
+        return one_by_one(problem, "lanczos")
+    return Found(lowest_by_residuals(problem), checked_sites=len(problem.sites))
