@@ -39,6 +39,7 @@ def test_exact_algebra_at_long_decimals(point):
 
 
 @pytest.mark.parametrize("kind", ["textbook", "decimal"])
+@pytest.mark.slow
 def test_sweeps_draw_them_too(cli, kind):
     status, _, err = cli("sweep", "--sites", 2, "--samples", 4, "--kind", kind, "--levels", 0, "--workers", 1)
     assert status == 0 and "4 passed" in err

@@ -18,7 +18,7 @@ from ..algebra.notation import RHO_OF_CHAIN, d, eps_m, eps_p, k_m, k_p, p, s
 from ..expressions.folding import S
 from ..expressions.nodes import ONE, ZERO, Expression, total
 from ..scalars.point import cancelled
-from .sites import Site, SiteMatrix, added, scaled
+from .sites import Site, SiteMatrix, scaled, summed
 
 BELOW_LEVEL_ZERO = {family: ZERO if is_w(family) else RHO_OF_CHAIN / d for family in Family}
 
@@ -70,7 +70,7 @@ def table(site: Site) -> dict[Family, list[Term]]:
         square = site.product(x, x_bar)  # sF²Z⁻¹, or E²Z⁻¹/s.
         return [
             Term(ONE, one, own, 0),
-            Term(-1 / p, added(scaled(v**2, Z), scaled(v**-2, Z_inverse)), own, 1),
+            Term(-1 / p, summed(scaled(v**2, Z), scaled(v**-2, Z_inverse)), own, 1),
             Term((k * d) ** 2 * p * (s if own == g else 1 / s) / RHO_OF_CHAIN, square, other, 1),
             Term(k * p * d * v, x, minus, 0),
             Term(-k * p * d * v, x, plus, 1),

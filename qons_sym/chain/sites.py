@@ -97,22 +97,26 @@ class Site:
     def product(self, *factors: SiteMatrix) -> SiteMatrix:
         def times(left: SiteMatrix, right: SiteMatrix) -> SiteMatrix:
             pairs = itertools.product(left.items(), right.items())
-            return added(*({at: x * y * c for at, c in self.times(i, j).items()} for (i, x), (j, y) in pairs))
+            return summed(*({at: x * y * c for at, c in self.times(i, j).items()} for (i, x), (j, y) in pairs))
 
-        return reduce(times, factors)
+        return added(reduce(times, factors))
 
 
 def scaled(factor: Expression, matrix: SiteMatrix) -> SiteMatrix:
     return {place: factor * x for place, x in matrix.items()}
 
 
-def added(*matrices: SiteMatrix) -> SiteMatrix:
-    """With each entry cancelled."""
+def summed(*matrices: SiteMatrix) -> SiteMatrix:
     parts: dict[Place, list[Expression]] = defaultdict(list)
     for matrix in matrices:
         for place, x in matrix.items():
             parts[place].append(x)
-    return {place: x for place, part in parts.items() if (x := cancelled(total(part))) != ZERO}
+    return {place: total(part) for place, part in parts.items()}
+
+
+def added(*matrices: SiteMatrix) -> SiteMatrix:
+    """With each entry cancelled, which is what takes the time."""
+    return {place: x for place, whole in summed(*matrices).items() if (x := cancelled(whole)) != ZERO}
 
 
 def q_number(n: int) -> Expression:

@@ -11,7 +11,7 @@ from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_
 from ..expressions.nodes import IMAGINARY_UNIT, ONE, Expression, Transfer
 from ..expressions.traversal import substituted
 from .site_step import Step
-from .sites import Place, Site, SiteMatrix, added, scaled
+from .sites import Place, Site, SiteMatrix, scaled, summed
 
 PAIRS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
@@ -47,31 +47,28 @@ def normalisation(site: Site) -> Expression:
 
 
 def _lax_pair(site: Site) -> tuple[dict[Place, SiteMatrix], dict[Place, SiteMatrix]]:
-    """L(uv)·√(sZ) and √(sZ)⁻¹·L(u/v), by their auxiliary indices: the square roots cancel between the two.
+    """L(uv)·√(sZ) and √(sZ)·L(u/v), by their auxiliary indices. With 1/(sZ) between them, they need no roots.
 
     L(x) = [[x√(sZ) − 1/(x√(sZ)), dS₋], [dS₊, x√(s/Z) − √(Z/s)/x]], with the S± of `orthonormal`.
     """
-    (E, F, Z, Z_inverse), one = site.operators, site.one
+    (E, F, Z, _), one = site.operators, site.one
 
     def lax(x: Expression, flips: tuple[Expression, Expression]) -> dict[Place, SiteMatrix]:
-        first, last = (added(scaled(s * x, a), scaled(-1 / x, b)) for a, b in ((Z, one), (one, Z)))
+        first, last = (summed(scaled(s * x, a), scaled(-1 / x, b)) for a, b in ((Z, one), (one, Z)))
         return dict(zip(PAIRS, (first, scaled(d * flips[0], F), scaled(d * flips[1], E), last), strict=True))
 
-    right = {at: site.product(scaled(1 / s, Z_inverse), x) for at, x in lax(u / site.v, (ONE, s)).items()}
-    return lax(u * site.v, (s, ONE)), right
+    return lax(u * site.v, (s, ONE)), lax(u / site.v, (ONE, s))
 
 
 @lru_cache(maxsize=1024)
 def _dressing(site: Site) -> dict[Place, list[tuple[int, int, Expression, Place]]]:
     """(L K L)[outer] / normalisation = Σ coefficient·|row⟩⟨column| ⊗ K[inner]."""
-    left, right = _lax_pair(site)
+    (left, right), between = _lax_pair(site), scaled(1 / (s * normalisation(site)), site.operators.Z_inverse)
     return {
         outer: [
             (*place, c, inner)
             for inner in PAIRS
-            for place, c in site.product(
-                scaled(1 / normalisation(site), left[outer[0], inner[0]]), right[inner[1], outer[1]]
-            ).items()
+            for place, c in site.product(left[outer[0], inner[0]], between, right[inner[1], outer[1]]).items()
         ]
         for outer in PAIRS
     }

@@ -63,6 +63,7 @@ def test_generating_functions_give_the_rules_in_index_form(i, j):
 
 
 @given(expressions, expressions, expressions)
+@pytest.mark.slow
 def test_multiplication_is_associative(a, b, c):
     a, b, c = map(reduce, (a, b, c))
     assert (a * b) * c == a * (b * c)

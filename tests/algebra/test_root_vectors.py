@@ -31,6 +31,7 @@ mixed = words_in(W(-1), W(0), W(1), W(3), G(1), Gt(2), B(1), B(-2), Bd(2), Z(1),
 
 @settings(max_examples=25)
 @given(roots, st.booleans())
+@pytest.mark.slow
 def test_the_form_in_root_vectors_has_the_same_matrices(element, at_the_point):
     chain = Q.Chain(3, RATIONAL)
     values = {"s": RATIONAL["s"], "rho": chain.parameters.value("rho")} if at_the_point else None

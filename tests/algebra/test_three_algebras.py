@@ -209,6 +209,7 @@ def test_a_file_of_claims_in_each_algebra(cli, tmp_path):
     assert reports[0][1].count("also in A_q") == 2 and "PBW theorem" in reports[1][1]
 
 
+@pytest.mark.slow
 def test_the_extended_catalogue():
     names = {check.name for check in Q.verify(1, levels=0)}
     report = Q.verify(1, levels=0, extended=True)

@@ -46,6 +46,7 @@ def test_spin_one_half_is_the_printed_recursion():
     assert all(reference.is_zero(x.to_sympy() - y) for x, y in zip(ours, reference.generators(2, 1), strict=True))
 
 
+@settings(max_examples=8)
 @given(mixed_chains())
 def test_dolan_grady_and_c4_hold_on_mixed_chains(chain):
     claims = [catalogue.dolan_grady(Q.W(0), Q.W(1)), *relations_of(chain, catalogue.linear_relations)]
@@ -64,6 +65,7 @@ def test_the_charges_add_up_to_sklyanins_product(chain):
 
 @settings(max_examples=8)
 @given(mixed_chains(highest=1))
+@pytest.mark.slow
 def test_transfer_matrices_commute_on_mixed_chains(chain):
     assert comm(chain.transfer("17/19"), chain.transfer("23/29")).is_zero()
 

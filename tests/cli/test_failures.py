@@ -67,6 +67,7 @@ def is_gone(pid):
 
 
 @posix
+@pytest.mark.slow
 def test_a_timeout_inside_flint_still_gives_the_report(tmp_path):
     (tmp_path / "claims.txt").write_text(f"W0 = W0\n{SLOW_IN_FLINT}*[W0, W[-1]] = 0\nW1 = W1\n")
     status, out, _ = ended(
@@ -87,6 +88,7 @@ def test_a_timeout_inside_flint_still_gives_the_report(tmp_path):
         ("parent", getattr(signal, "SIGKILL", 9), -9, ""),
     ],
 )
+@pytest.mark.slow
 def test_signals_inside_flint(target, number, status, words):
     process = started("matrix", SLOW_IN_FLINT, "--sites", 0, *UNLIMITED, limit=("RLIMIT_CORE", 0))
     child = busy_child(process)
@@ -121,6 +123,7 @@ def test_the_size_of_coefficients_counts(cli, arguments):
 
 @posix
 @pytest.mark.parametrize(("victim", "status", "words"), [("worker", 3, "resume"), ("sweep", 143, "Terminated")])
+@pytest.mark.slow
 def test_a_sweep_of_a_million_starts_at_once_and_stops_in_one_line(tmp_path, victim, status, words):
     path = tmp_path / "run.jsonl"
     process = started(*SWEEP, "--samples", 10**6, "--output", path)
@@ -156,6 +159,7 @@ def test_outputs_that_fail(tmp_path):
 
 
 @posix
+@pytest.mark.slow
 def test_a_sweep_whose_file_cannot_grow_resumes_later(tmp_path, cli):
     arguments = (*SWEEP, "--samples", 3, "--output", tmp_path / "run.jsonl")
     status, _, err = ended(started(*arguments, limit=("RLIMIT_FSIZE", 1500)))

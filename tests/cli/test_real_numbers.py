@@ -126,6 +126,7 @@ def test_spectra_in_fields(values):
 
 @settings(max_examples=4)
 @given(nine)
+@pytest.mark.slow
 def test_joint_spectra(values):
     minus, plus, g, gt = R.generators(2, 0)
     charge = (R.kappa * minus + R.kappa_star * plus + R.kappa_m / R.k_m * g + R.kappa_p / R.k_p * gt).xreplace(

@@ -5,6 +5,7 @@ from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
 import sympy as sp
 from hypothesis import assume, given, settings, strategies as st
 
@@ -45,6 +46,7 @@ expressions = st.recursive(
 
 @settings(max_examples=400)
 @given(texts)
+@pytest.mark.slow
 def test_any_text_as_a_claim_a_value_or_a_polynomial(text):
     for call in (
         lambda: Q.prove(text, 1, timeout=2),
@@ -94,6 +96,7 @@ def test_any_edit_of_a_stored_result(path, data):
 
 @settings(max_examples=200)
 @given(expressions)
+@pytest.mark.slow
 def test_a_printed_expression_reads_back(expression):
     again = parse(str(expression))
     assert str(parse(str(again))) == str(again)

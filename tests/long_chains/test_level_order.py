@@ -29,12 +29,14 @@ def chain_of(sites, delta, left=(0, 0, 0), right=(0, 0, 0), scale=None):
 
 @pytest.mark.parametrize("method", ["auto", "continuation"])
 @pytest.mark.parametrize(("sites", "delta", "left", "right", "count", "highest"), STRONG_FIELDS)
+@pytest.mark.slow
 def test_strong_fields(sites, delta, left, right, count, highest, method):
     found = chain_of(sites, delta, left, right).lowest(count, 12, method=method, workers=1)
     assert found.checked_sites == sites and abs(found.to_numpy()[count - 1] - highest) < 1e-8
 
 
 @pytest.mark.parametrize(("sites", "delta", "left", "right", "count", "highest"), STRONG_FIELDS)
+@pytest.mark.slow
 def test_a_shorter_chain_shows_which_starts_it_takes(monkeypatch, sites, delta, left, right, count, highest):
     monkeypatch.setattr(seed_search, "is_quick_for_lanczos", lambda task: False)
     monkeypatch.setattr(seed_search, "_MODEL_SITES", (10,))
@@ -62,6 +64,7 @@ def test_long_paths_give_way_to_lanczos():
     assert found.method == "lanczos" and np.allclose(found.to_numpy()[:3], expected, 0, 1e-8)
 
 
+@pytest.mark.slow
 def test_a_level_above_the_first_few_is_looked_for():
     check = chain_of(16, 1, scale="1/4").crosscheck(SIXTEEN, lowest=True, partial=True, digits=12)
     assert check.agrees and "is level 4." in str(check)
@@ -150,6 +153,7 @@ def test_one_operator_needs_no_pairing():
         chain_of(3, 1).levels(["H", "H*H"])
 
 
+@pytest.mark.slow
 def test_one_singular_level_does_not_cost_the_roots_of_the_others():
     levels = [x for x in chain_of(5, 2, (0, 0, 2), (0, 0, 2)).bethe(digits=12) if x.roots is not None]
     assert len(levels) >= 28

@@ -70,6 +70,7 @@ def test_lanczos_serves_ferromagnets_and_complex_fields(couplings):
     assert np.abs(found.to_numpy()[:4] - expected[:4]).max() < 1e-11
 
 
+@pytest.mark.slow
 def test_both_kinds_of_domain_wall_are_followed():
     """With no field along z, the third and fourth levels are one of each kind, and 0.001 apart."""
     couplings = 4.5760634547279615, (1.9295308085854708, 0, 0), (-0.2714453287010203, 0, 0)

@@ -159,6 +159,7 @@ def test_the_recheck_prints_the_witness(cli, flags):
     "options",
     [{"spins": "any"}, {"spins": [1, "1/2"], "parameters": RATIONAL}, {"spins": 1, "sites": 5, "parameters": RATIONAL}],
 )
+@pytest.mark.slow
 def test_the_catalogue_holds(options):
     found = verify(levels=0, **options)
     labels = {check.name.partition(":")[0] for check in found}
@@ -166,6 +167,7 @@ def test_the_catalogue_holds(options):
     assert any("H" in check.name for check in found) == (options["spins"] != "any")
 
 
+@pytest.mark.slow
 def test_tfin_and_e_are_proved_for_every_length():
     for found in (verify(levels=0), verify(40, RATIONAL, levels=0)):
         assert sum(check.name.startswith(("tfin", "E:")) for check in found if check.verdict == "proved") == 6

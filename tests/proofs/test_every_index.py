@@ -47,6 +47,7 @@ def test_true_claims_are_proved_and_hold_at_instances(claim):
 
 @settings(max_examples=8)
 @given(st.sampled_from(TRUE), st.sampled_from(["1", "(-1)^k", "q^l", "k", "s^N"]), st.sampled_from(["", *ERRORS]))
+@pytest.mark.slow
 def test_random_claims_agree_with_their_instances(claim, factor, error):
     text = f"{factor}*({claim}) + 0*W[k]*W[l]" + (f" + {error}" if error else "")
     verdict, expected = prove(text), first_failure(text, ["k", "l"])

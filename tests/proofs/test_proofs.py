@@ -42,11 +42,12 @@ def test_catalogue_and_the_whole_solution_hold_symbolically(sites):
 def test_catalogue_holds_for_every_n():
     result = verify("all", levels=2)
     assert result.verdict == "proved"
-    assert labels(result) == LABELS | {"PBW"}
+    assert labels(result) == LABELS | {"PBW", "tfin", "E"}
     assert "fixed N" in result.not_checked[0]
 
 
 @pytest.mark.parametrize(("sites", "point"), [(0, None), (5, None), (1000, None), (2, TABLE_POINT), (3, ON_CHART)])
+@pytest.mark.slow
 def test_catalogue_elsewhere(sites, point):
     assert verify(sites, point, levels=1).verdict == "proved"
 

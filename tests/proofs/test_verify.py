@@ -76,6 +76,7 @@ def test_a_shortcut_needs_its_premise_and_refutes_nothing_true(monkeypatch):
     assert isinstance(tasks["false"](), Refutation)
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_one_line_for_each_label(cli, monkeypatch):
     arguments = "verify", "--sites", 1, "--levels", 0, "--extended"
     piped = cli(*arguments)[1]

@@ -163,6 +163,7 @@ def test_crosscheck_of_low_levels():
     assert "no variational energy" in str(Chain(3, FIELDS, spins=1).crosscheck([-20.0], lowest=True))
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_its_sites(cli, tmp_path):
     flags = (
         "sweep",
@@ -186,6 +187,7 @@ def test_a_sweep_keeps_its_sites(cli, tmp_path):
     assert "no local H" in cli(*flags[:2], "1/2,1", *flags[3:-2])[2]
 
 
+@pytest.mark.slow
 def test_a_sweep_over_an_inhomogeneity():
     points = Q.grid_points({"v_1": [2, 3]}, Q.Parameters(RATIONAL, symbols=["v_1"]))
     found = Q.sweep(2, points, operator="I1", levels=0, spins=1, inhomogeneities=["v_1", 5], workers=1)

@@ -81,6 +81,7 @@ def test_another_file_is_left_untouched(content, tmp_path):
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_resuming_after_a_real_kill(tmp_path):
     path = tmp_path / "run.jsonl"
     command = [sys.executable, "-m", "qons_sym", "sweep", "--sites", "1", "--samples", "14", "--kind", "exact"]
@@ -95,6 +96,7 @@ def test_resuming_after_a_real_kill(tmp_path):
     assert indices(path) == list(range(14))
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_the_workers_without_a_traceback(tmp_path):
     path = tmp_path / "run.jsonl"
     command = [sys.executable, "-m", "qons_sym", "sweep", "--sites", "1", "--samples", "200", "--output", path]
