@@ -52,6 +52,7 @@ from .results.algebraic import (
 )
 from .results.comparisons import CrossCheck as CrossCheck, MatrixCheck as MatrixCheck
 from .results.exact import ExactEigenstates as ExactEigenstates, ExactSpectrum as ExactSpectrum
+from .results.expectations import Expectations as Expectations
 from .results.low_levels import BetheRoots as BetheRoots, LowLevels as LowLevels
 from .results.spectra import Eigenstates as Eigenstates, Levels as Levels, Spectrum as Spectrum
 from .results.verdicts import Relations as Relations, Verdict as Verdict, Verification as Verification

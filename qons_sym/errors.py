@@ -25,6 +25,10 @@ class BasisError(InputError):
     """The vectors ψ or φ do not form a basis at these parameters."""
 
 
+class NotConservedError(InputError):
+    """A sector was asked of an operator that changes the magnetisation."""
+
+
 class LimitError(InputError):
     """The request is larger than a limit; the message says how to raise it."""
 

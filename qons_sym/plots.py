@@ -18,12 +18,23 @@ from .rendering.views.sweeps import sweep_axes
 from .results.algebraic import Matrix
 from .results.base import Result
 from .results.comparisons import CrossCheck
+from .results.expectations import Expectations
 from .results.low_levels import BetheRoots
 from .results.spectra import Spectrum
 from .results.sweeps import SweepSummary
+from .runtime.libraries import np
 from .scalars.enclosure import Enclosure
 
-__all__ = ["plot_bethe", "plot_blocks", "plot_crosscheck", "plot_digits", "plot_levels", "plot_spectrum", "plot_sweep"]
+__all__ = [
+    "plot_bethe",
+    "plot_blocks",
+    "plot_crosscheck",
+    "plot_digits",
+    "plot_expectations",
+    "plot_levels",
+    "plot_spectrum",
+    "plot_sweep",
+]
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,6 +129,41 @@ def plot_bethe(result: BetheRoots) -> Figure:
     elif points := [(z.real, z.imag, k) for k, roots in levels for z in roots]:
         x, y, numbers = zip(*points, strict=True)
         axes.figure.colorbar(axes.scatter(x, y, c=numbers, s=10), label="level")
+    return axes.figure
+
+
+def plot_expectations(result: Expectations) -> Figure:
+    """A profile for one free index, and a map of the real parts for two; there, a degenerate level gives its mean.
+
+    >>> from qons_sym import Chain
+    >>> plot_expectations(Chain(2, {"Delta": 1}).expect("sz[j]")).axes[0].get_title()
+    '<sz[j]> in level 0 at N = 2'
+    """
+    indices, is_degenerate = result._axes(), result.multiplicity > 1
+    if len(indices) not in (1, 2):
+        raise InputError("A plot needs one or two free indices, as in sz[j] or sz[i]*sz[j].")
+    values = result.to_numpy().reshape(*map(len, indices.values()), -1)
+    name = f"<{str(result.inputs.expression)[:40]}>".replace("$", "")
+    title, (*rows, across) = f"{name} in level {result.inputs.level} at N = {result.inputs.sites}", indices
+    axes = _new_axes(title, across, rows[0] if rows else "eigenvalues" if is_degenerate else "value", whole_x=True)
+    if rows:
+        means = values.mean(axis=2).real
+        reach = float(np.nanmax(np.abs(means))) or 1.0
+        mesh = axes.pcolormesh(indices[across], indices[rows[0]], means, cmap="RdBu_r", vmin=-reach, vmax=reach)
+        axes.figure.colorbar(
+            mesh, label="mean over the level" if is_degenerate else "real part" if values.imag.any() else ""
+        )
+        axes.locator_params(axis="y", integer=True)
+        axes.set_aspect("equal")
+        return axes.figure
+    parts = [
+        ("real part", values.real, _LAPACK),
+        *[("imaginary part", values.imag, _POLYNOMIAL)] * bool(values.imag.any()),
+    ]
+    for label, part, colour in parts:
+        axes.plot(indices[across], part, "o" if is_degenerate else "o-", color=colour, markersize=4)[0].set_label(label)
+    if len(parts) > 1:
+        axes.legend()
     return axes.figure
 
 

@@ -33,12 +33,12 @@ class _Level(NamedTuple):
     value: Enclosure | None
 
 
-def _stored(expression: Expression) -> Value:
+def stored(expression: Expression) -> Value:
     """As text, in which a CRootOf is no longer a mere name."""
     return Value(Value(expression).text)
 
 
-def _levels(point: Point, factors: list[Monic], digits: int) -> list[_Level]:
+def distinct_levels(point: Point, factors: list[Monic], digits: int) -> list[_Level]:
     found = [_Level(f, k, root, None) for f in factors for k, root in enumerate(roots_of(f))]
     if point.symbols:
         require_distinct_roots(factors)
@@ -63,6 +63,8 @@ def _levels(point: Point, factors: list[Monic], digits: int) -> list[_Level]:
 
 
 def _magnetisations(parts: list[Summand], operator: Expression, sites: Sites) -> dict[Summand, int] | None:
+    if sites.magnetisation is not None:
+        return dict.fromkeys(parts, sites.magnetisation)
     totals = {part: set(magnetisations(sites)[list(part.states)].tolist()) for part in parts}
     is_conserved = (
         sites.has_only_spins and operator_kinds(operator) == {Hamiltonian} and all(len(x) == 1 for x in totals.values())
@@ -79,15 +81,19 @@ def factors(point: Point, operator: Expression, sites: Sites) -> tuple[Factor, .
 def _exact_level(level: _Level, count: int, jordan: list[int] | None, labels: list[int]) -> ExactLevel:
     re, im, radius = (None, None, None) if level.value is None else level.value.decimals
     sizes = None if jordan is None else tuple(sorted(jordan, reverse=True))
-    return ExactLevel(_stored(level.root.expression), count, sizes, re, im, radius, tuple(sorted(labels)) or None)
+    return ExactLevel(stored(level.root.expression), count, sizes, re, im, radius, tuple(sorted(labels)) or None)
 
 
 def levels(point: Point, operator: Expression, sites: Sites, digits: int) -> tuple[ExactLevel, ...]:
-    if sites.is_plain and (counts := first_generator_factors(point, operator, len(sites))):
-        found = ((x, counts[x.factor]) for x in _levels(point, list(counts), digits))
+    if (
+        sites.is_plain
+        and sites.magnetisation is None
+        and (counts := first_generator_factors(point, operator, len(sites)))
+    ):
+        found = ((x, counts[x.factor]) for x in distinct_levels(point, list(counts), digits))
         return tuple(_exact_level(x, n, [1] * n if n <= _MOST_BLOCKS else None, []) for x, n in found)
     holders = by_factor(parts := summands(point, operator, sites))
-    ordered, totals = _levels(point, list(holders), digits), _magnetisations(parts, operator, sites)
+    ordered, totals = distinct_levels(point, list(holders), digits), _magnetisations(parts, operator, sites)
     jordan = {f: [size for part in own for size in part.jordan_sizes(f)] for f, own in holders.items()}
     labels = {f: [totals[x] for x in own for _ in range(x.factors[f])] if totals else [] for f, own in holders.items()}
     return tuple(_exact_level(x, sum(jordan[x.factor]), jordan[x.factor], labels[x.factor]) for x in ordered)
@@ -96,11 +102,11 @@ def levels(point: Point, operator: Expression, sites: Sites, digits: int) -> tup
 def states(point: Point, operator: Expression, sites: Sites, count: int | None) -> tuple[ExactState, ...]:
     """Of the lowest `count` levels."""
     holders = by_factor(parts := summands(point, operator, sites))
-    chosen, totals = _levels(point, list(holders), 30)[:count], _magnetisations(parts, operator, sites) or {}
+    chosen, totals = distinct_levels(point, list(holders), 30)[:count], _magnetisations(parts, operator, sites) or {}
     require("terms", sum(len(x.factor) ** 2 * len(part.states) for x in chosen for part in holders[x.factor]))
     vectors = {f: list(exact_vectors(f, holders[f], sites.dimension)) for f in {x.factor for x in chosen}}
     return tuple(
-        ExactState(_stored(root.expression), tuple(map(_stored, vector.expressions(root, bool(k)))), totals.get(part))
+        ExactState(stored(root.expression), tuple(map(stored, vector.expressions(root, bool(k)))), totals.get(part))
         for f, k, root, _ in chosen
         for vector, _, part in vectors[f]
     )

@@ -11,16 +11,19 @@ from typing import Any, cast
 import mpmath
 
 from ..chain import orthonormal
+from ..chain.couplings import given_couplings
+from ..chain.local_spins import total_magnetisation
 from ..chain.parameters import Parameters
 from ..chain.poles import require_finite
 from ..chain.reading import root_of_q_clause, tie_clauses
 from ..chain.representation import ExactMatrices, ball_rows, explicit_matrix, float_matrix, point_for
-from ..chain.sites import Sites, require_plain
-from ..errors import InputError, ParameterError, PoleError
+from ..chain.sites import Sector, Sites, require_matrix, require_plain
+from ..errors import InputError, NotConservedError, ParameterError, PoleError
 from ..expressions.coercion import is_operand, to_expression
 from ..expressions.instances import plain
 from ..expressions.names import ALGEBRAIC, KNOWN, canonical_key
-from ..expressions.nodes import ExplicitMatrix, Expression, Join, Operand, Symbol, is_scalar
+from ..expressions.nodes import ExplicitMatrix, Expression, Hamiltonian, Join, Operand, Symbol, bracket, is_scalar
+from ..expressions.operators import H
 from ..expressions.traversal import operator_kinds, substituted, symbols_in
 from ..proofs.closure import Position
 from ..proofs.expansion import ExpandedMatrices
@@ -30,7 +33,7 @@ from ..proofs.witnesses import matrix_entry, suits_matrices
 from ..results.algebraic import Entry, Matrix, as_number
 from ..results.base import Inputs
 from ..runtime.libraries import Array, np, sympy
-from ..runtime.size_limits import checked_digits, require, whole_number
+from ..runtime.size_limits import checked_digits, whole_number
 from ..scalars.assignments import read_value, unknown_name
 from ..scalars.cells import DEFAULT_DIGITS, Scalar, cell_rows, output_digits
 from ..scalars.field import Element
@@ -49,6 +52,8 @@ def checked_basis(basis: object, sites: Sites) -> str:
         raise InputError(f"Unknown basis {basis!r}; the bases are {', '.join(BASES)}.")
     if basis in ("psi", "phi"):
         require_plain(sites, "The bases psi and phi are")
+        if sites.magnetisation is not None:
+            raise InputError("The vectors psi and phi have no magnetisation, so a sector needs the spin basis.")
     return str(basis)
 
 
@@ -97,6 +102,25 @@ class Operator(Operand):
             self, _values=self._values._extended(zeros, ()), _inputs=self._inputs.with_zeros(zeros)
         )._checked()
 
+    def _conserves_magnetisation(self) -> bool:
+        if operator_kinds(self._expression) == {Hamiltonian} and given_couplings(self._point()).is_diagonal:
+            return True
+        if self._expression == H:
+            return False
+        return replace(self, _expression=bracket(self._expression, total_magnetisation(self.sites))).is_zero()
+
+    def _in_sector(self, magnetisation: Any) -> Operator:
+        """Its block of one Σσᶻ, for use inside: only its matrices, `_sites` and `_inputs` are those of the block."""
+        if magnetisation is None:
+            return self
+        sector = Sector.checked(self._sites, magnetisation)
+        for chosen in (self, self._with_numbers()):
+            if chosen._conserves_magnetisation():
+                inputs = replace(chosen._inputs, magnetisation=sector.magnetisation, dimension=sector.dimension)
+                return replace(chosen, _own_sites=sector, _inputs=inputs)
+        hint = "; that needs hx and hy to be 0 at both ends" * (Hamiltonian in operator_kinds(self._expression))
+        raise NotConservedError(f"{self._text()} does not conserve the magnetisation, so it has no sectors{hint}.")
+
     def _text(self) -> str:
         return str(self._written[1] if self._written and self._written[0] is self._expression else self._expression)
 
@@ -104,16 +128,21 @@ class Operator(Operand):
         inputs = self._inputs.assuming(*root_of_q_clause(self._values, self._expression))
         return replace(inputs, expression=self._text(), **more)
 
-    def matrix(self, basis: str = "spin", *, digits: int | None = None, exact: bool = False) -> Matrix:
+    def matrix(
+        self, basis: str = "spin", *, digits: int | None = None, exact: bool = False, magnetisation: int | None = None
+    ) -> Matrix:
         """The entries: exact, or certified to `digits`.
 
         Where all values are numbers and some are transcendental, as the angles give, the default is 30 digits.
+        With a `magnetisation`, which is Σσᶻ, it is the block of that sector.
 
         >>> from qons_sym import Chain
         >>> Chain(1).W(0).matrix().rows
         ((eps_p*s, k_p), (k_m, eps_p/s))
         """
-        require("matrix_sites", self._sites.size)
+        if magnetisation is not None:
+            return self._in_sector(magnetisation).matrix(basis, digits=digits, exact=exact)
+        require_matrix("matrix_sites", self._sites)
         if digits is not None and (numeric := self._with_numbers()) is not self:
             return numeric.matrix(basis, digits=digits, exact=exact)
         point = self._point_in(checked_basis(basis, self._sites))
@@ -131,7 +160,7 @@ class Operator(Operand):
     def _point_in(self, basis: str) -> Point:
         if basis == "orthonormal":
             orthonormal.require_orthonormal(self._point(), self._sites)
-            return self._point().knowing(*orthonormal.numeric_roots(self._point(), self._sites))
+            return self._point().knowing(*orthonormal.roots(self._sites.width))
         if basis == "spin":
             return self._point()
         chart = on_chart(self._values)
@@ -171,16 +200,18 @@ class Operator(Operand):
         rows = self.matrix(basis, digits=checked_digits(digits)).rows
         return mpmath.matrix([[as_number(cell).value for cell in row] for row in rows])
 
-    def to_numpy(self, basis: str = "spin") -> Array:
+    def to_numpy(self, basis: str = "spin", *, magnetisation: int | None = None) -> Array:
         """A complex array. Except in psi and phi it is computed in double precision throughout.
 
         >>> from qons_sym import Chain
         >>> Chain(1, Parameters.from_fields(1, (0, 1, 0))).hamiltonian().to_numpy().imag.tolist()
         [[0.0, -1.0], [1.0, 0.0]]
         """
+        if magnetisation is not None:
+            return self._in_sector(magnetisation).to_numpy(basis)
         if checked_basis(basis, self._sites) in ("psi", "phi"):
             return self.matrix(basis, digits=17).to_numpy()
-        require("float_sites", self._sites.size)
+        require_matrix("float_sites", self._sites)
         array = float_matrix(point := self._with_numbers()._point(), self._expression, self._sites)
         return array if basis == "spin" else orthonormal.changed_floats(point, array, self._sites)
 
@@ -287,7 +318,10 @@ class Operator(Operand):
             )
         if not (is_operand(other) or isinstance(other, str)):
             return cast(Operator, NotImplemented)
-        return replace(self, _expression=join(self._expression, plain(to_expression(other), self.sites, {})))._checked()
+        return replace(
+            self,
+            _expression=join(self._expression, self._values._as_typed(plain(to_expression(other), self.sites, {}))),
+        )._checked()
 
     def __eq__(self, other: object) -> bool:
         shape = (len(other.rows),) * 2 if isinstance(other, Matrix) else getattr(other, "shape", ())

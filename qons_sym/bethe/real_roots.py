@@ -50,6 +50,8 @@ class RealRoots(NamedTuple):
 
     def momenta(self, numbers: tuple[int, ...]) -> Array | None:
         """The roots with these I_j, in rising order, if they are all real."""
+        if not numbers:
+            return np.zeros(0)
         wanted, edge = np.pi * np.array(numbers), math.acos(-min(self.delta, 0))
         bound = sum(self.delta - c > 1 for c in self.fields)  # Each field that binds a spin takes one place.
         if self.delta > 0 and numbers[-1] > self.length + 1 - len(numbers) - bound:
@@ -90,9 +92,9 @@ class RealRoots(NamedTuple):
         momenta = [arb(x) for x in rough.tolist()]
         for _ in range(ctx.prec):  # Each step gains nearly the bits of a double.
             q, errors = self._errors(setting, momenta)
-            size = max(x.abs_upper() for x in errors)
             if all(x.contains(0) for x in errors):
                 break
+            size = max(x.abs_upper() for x in errors)
             steps = inverse @ np.array([float(x / size) for x in errors])
             momenta = [(p - size * step).mid() for p, step in zip(momenta, steps.tolist(), strict=True)]
         table = images(setting, self.length, (setting.left.z, setting.right.z), len(momenta) + 1)

@@ -3,6 +3,7 @@
 Limb l counts units of 2^(−bits·(l+1)). Products and sums of limbs stay below 2^53, so BLAS computes them exactly.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -79,6 +80,18 @@ def add(limbs: Limbs, bits: int, change: Array, exponent: int, most: int) -> Non
             break
         limbs[k] -= carry * 2.0**bits
         limbs[k - 1] += carry
+
+
+def entrywise_product(a: Limbs, b: Limbs, bits: int) -> Array:
+    """Exact, by [limb, entry], and with limbs so small that their sums over the entries are exact too."""
+    product = np.zeros((len(a) + len(b), len(a[0])), np.result_type(a[0], b[0]))
+    for (j, x), (k, y) in itertools.product(enumerate(a), enumerate(b)):
+        product[j + k + 1] += x * y
+    for k in range(len(product) - 1, 0, -1):
+        carry = _rounded(product[k] * 2.0**-bits)
+        product[k] -= carry * 2.0**bits
+        product[k - 1] += carry
+    return product
 
 
 def sparse_times(sparse: "scipy.sparse.csr_array", array: Array) -> Array:

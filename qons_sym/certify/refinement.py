@@ -41,6 +41,12 @@ class Sparse(NamedTuple, Generic[T]):
     which: Array
     entries: Sequence[T]
 
+    def transposed(self) -> "Sparse[T]":
+        return self._replace(rows=self.columns, columns=self.rows)
+
+    def times(self: "Sparse[Ball]", factor: arb) -> "Sparse[Ball]":
+        return self._replace(entries=[x * factor for x in self.entries])
+
     def dense(self) -> acb_mat:
         matrix = acb_mat(self.size, self.size)
         for row, column, k in zip(self.rows.tolist(), self.columns.tolist(), self.which.tolist(), strict=True):

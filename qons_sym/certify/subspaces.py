@@ -95,6 +95,17 @@ class Subspace(NamedTuple):
     residual: arb
     distance: arb
 
+    def error(self, ceiling: float) -> arb:
+        """How far a vector may be from the true left and right subspaces, if no other eigenvalue is below `ceiling`.
+
+        The residual's share is Davis and Kahan's sin θ theorem, and that of the distance is Stewart's bound.
+        """
+        gap = ceiling - max(x.real.upper() for x in self.discs)
+        error = (self.residual + 4 * len(self.discs) * self.distance) / gap
+        if not (gap > 0 and error < 0.25):
+            raise NeedsPrecision
+        return error.upper()
+
 
 class Refiner:
     """For a sum of factors, to `goal` bits of its norm. Their entries need some 64 bits more."""

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
 
@@ -10,12 +10,12 @@ from ..expressions.nodes import Expression, product
 from ..runtime.caching import cached_property
 from ..runtime.libraries import Array, np
 from .hamiltonian import LocalTerm
-from .sites import Sites
+from .sites import Sector, Site, Sites
 
 
 @lru_cache(maxsize=2)
 def magnetisations(sites: Sites) -> Array:
-    """Σσᶻ of every state of the chain."""
+    """Σσᶻ of every state of the whole chain."""
     owns = (np.array(site.magnetisations, np.int16) for site in sites)
     return reduce(lambda inner, own: np.add.outer(own, inner).ravel(), owns, np.zeros(1, np.int16))
 
@@ -24,7 +24,9 @@ class Basis:
     """`states` are their numbers among all the states of the chain, in rising order."""
 
     def __init__(self, sites: Sites, states: Array | None = None) -> None:
-        self.sites, self.states = sites, np.arange(sites.dimension) if states is None else states
+        if states is None and isinstance(sites, Sector):
+            states = np.flatnonzero(magnetisations(sites) == sites.magnetisation)
+        self.sites, self.states = sites.whole, np.arange(sites.dimension) if states is None else states
         self._strides = [math.prod(site.dimension for site in sites[:k]) for k in range(len(sites))]
 
     def __len__(self) -> int:
@@ -56,15 +58,26 @@ class Basis:
 
 def sectors_of(sites: Sites) -> dict[int, Basis]:
     """By falling magnetisation."""
+    if isinstance(sites, Sector):
+        return {sites.magnetisation: Basis(sites)}
     totals = magnetisations(sites)
     return {m: Basis(sites, np.flatnonzero(totals == m)) for m in np.unique(totals).tolist()[::-1]}
 
 
 def product_labels(sites: Sites) -> list[str]:
     """Site N stands first: + and − for spins 1/2, the S^z of other spins, and else the number of the state."""
-    if all(site.is_spin and site.dimension == 2 for site in sites.kinds):
-        return [f"|{''.join(x)}>" for x in itertools.product("+-", repeat=len(sites))]
-    names = (
-        [Fraction(m, 2) for m in site.magnetisations] if site.is_spin else range(site.dimension) for site in sites[::-1]
-    )
-    return [f"|{','.join(map(str, x))}>" for x in itertools.product(*names)]
+    are_halves = sites.has_only_spins and sites.width == 2
+
+    def names(site: Site) -> Sequence[object]:
+        return (
+            "+-"
+            if are_halves
+            else [Fraction(m, 2) for m in site.magnetisations]
+            if site.is_spin
+            else range(site.dimension)
+        )
+
+    columns = [
+        [str(own[k]) for k in states.tolist()] for own, states in zip(map(names, sites), sites.site_states, strict=True)
+    ]
+    return [f"|{(',' * (not are_halves)).join(x)}>" for x in zip(*columns[::-1], strict=True)] or ["|>"]

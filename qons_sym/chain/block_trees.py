@@ -14,14 +14,16 @@ from typing import TYPE_CHECKING, Any, Generic, cast
 
 from ..expressions.folding import S
 from ..runtime.libraries import np
+from ..runtime.size_limits import require
 from ..runtime.timeouts import check_budget
-from .sites import Sites
+from .sites import Sector, Sites
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 ZERO_MATRIX = 0
 _MEMO_SIZE = 32
+_OBJECT_BYTES = 200
 
 
 @cache
@@ -119,30 +121,64 @@ class BlockTrees(Generic[S]):
         self, a: int, sites: Sites, convert: Callable[[S], object], zero: object, dtype: type = object
     ) -> NDArray[Any]:
         """A NumPy array of the entries; `convert` runs once for each distinct one."""
-        small: dict[int, Any] = {}
+        small: dict[tuple[int, int | None, int | None], Any] = {}
 
-        def fill(index: int, target: Any) -> None:
-            if index in small:
-                target[...] = small[index]
-            elif index:
-                if (blocks := self._blocks[index]) is None:
-                    target[0, 0] = convert(self.scalars[index])
-                else:
-                    step = len(target) // math.isqrt(len(blocks))
-                    corners = itertools.product(range(0, len(target), step), repeat=2)
-                    for block, (i, j) in zip(blocks, corners, strict=True):
-                        fill(block, target[i : i + step, j : j + step])
-                if len(target) <= _MEMO_SIZE:
-                    small[index] = target
+        @cache
+        def parts(length: int, m: int | None) -> list[tuple[slice, int | None]]:
+            """For each state of the last of so many sites: its rows, and the magnetisation of the sites before."""
+            site = sites[length - 1]
+            if isinstance(sites, Sector) and m is not None:
+                inner: list[int | None] = [m - own for own in site.magnetisations]
+                sizes = [sites.counts[length - 1][m - own] for own in site.magnetisations]
+            else:
+                inner, sizes = [None] * site.dimension, [Sites(sites[: length - 1]).dimension] * site.dimension
+            edges = itertools.pairwise(itertools.accumulate(sizes, initial=0))
+            return list(zip(itertools.starmap(slice, edges), inner, strict=True))
+
+        def fill(index: int, target: Any, length: int, of_rows: int | None, of_columns: int | None) -> None:
+            if (key := (index, of_rows, of_columns)) in small:
+                target[...] = small[key]
+                return
+            if (blocks := self._blocks[index]) is None:
+                target[0, 0] = convert(self.scalars[index])
+            else:
+                corners = itertools.product(parts(length, of_rows), parts(length, of_columns))
+                for block, ((rows, m), (columns, n)) in zip(blocks, corners, strict=True):
+                    if block and rows.start < rows.stop and columns.start < columns.stop:
+                        fill(block, target[rows, columns], length - 1, m, n)
+            if len(target) <= _MEMO_SIZE:
+                small[key] = target
 
         array: NDArray[Any] = np.empty((sites.dimension,) * 2, dtype)
         array.fill(zero)
-        fill(a, array)
+        if a:
+            fill(a, array, len(sites), sites.magnetisation, sites.magnetisation)
         return array
 
     def rows(self, a: int, sites: Sites, zero: S) -> list[list[S]]:
         """Nested lists, in which equal entries are one object."""
         return cast(list[list[S]], self.to_array(a, sites, lambda value: value, zero).tolist())
+
+    def times_vectors(self, a: int, vectors: NDArray[Any], zero: object) -> NDArray[Any]:
+        """For an array of objects with a vector in each row. Each distinct block acts once, on all their pieces."""
+        levels = [{a} - {ZERO_MATRIX}]
+        while below := {block for index in levels[-1] for block in self._blocks[index] or () if block}:
+            levels.append(below)
+        require("memory", 2 * max(map(len, levels)) * vectors.size * _OBJECT_BYTES)
+        images, size = {index: vectors * self.scalars[index] for index in levels.pop()}, 1
+        for level in reversed(levels):
+            inner, images = images, {}
+            for index in level:
+                check_budget()
+                blocks = self._blocks[index] or ()
+                side = math.isqrt(len(blocks))
+                image = images[index] = np.full((vectors.size // side // size, side, size), zero, object)
+                for i in range(side):
+                    row = enumerate(blocks[i * side : (i + 1) * side])
+                    if parts := [inner[block].reshape(image.shape)[:, j] for j, block in row if block]:
+                        image[:, i] = sum(parts[1:], parts[0])
+            size *= side
+        return images[a].reshape(vectors.shape) if a else np.full(vectors.shape, zero, object)
 
     def entry(self, a: int, sites: Sites, row: int, column: int) -> int:
         for site, (i, j) in sites.places_of(row, column):

@@ -2,10 +2,12 @@
 
 from contextlib import suppress
 
-from ..errors import UndecidedError
+from ..errors import InputError, UndecidedError
 from ..expressions.nodes import ZERO, Expression, sqrt
 from ..scalars.point import Point
-from .hamiltonian import DELTA, ENERGY_SCALE, LEFT, RIGHT, Couplings, Field
+from .hamiltonian import BULK, DELTA, ENERGY_SCALE, LEFT, RIGHT, Couplings, Field
+
+NOT_INTEGRABLE = "With hz_bulk and transverse fields, H does not commute with t(u) or the charges"
 
 
 def all_vanish(point: Point, *values: Expression) -> bool:
@@ -17,7 +19,21 @@ def all_vanish(point: Point, *values: Expression) -> bool:
 
 def given_couplings(point: Point) -> Couplings:
     left, right = (Field(*(ZERO if all_vanish(point, x) else x for x in end)) for end in (LEFT, RIGHT))
-    return Couplings(DELTA, left, right, ENERGY_SCALE)
+    return Couplings(DELTA, left, right, ENERGY_SCALE, BULK if has_uniform_field(point) else ZERO)
+
+
+def has_uniform_field(point: Point) -> bool:
+    return point.definitions.get(BULK.name) != ZERO and not all_vanish(point, BULK)
+
+
+def is_integrable(point: Point) -> bool:
+    """Whether H commutes with t(u). A uniform field does only if the ends conserve the magnetisation too."""
+    return not has_uniform_field(point) or given_couplings(point).is_diagonal
+
+
+def require_integrable(point: Point, subject: str) -> None:
+    if not is_integrable(point):
+        raise InputError(f"{NOT_INTEGRABLE}, {subject}.")
 
 
 def _turned_about_z(point: Point, given: Couplings) -> Couplings:
@@ -54,6 +70,6 @@ def _turned_freely(point: Point, given: Couplings, length: int) -> Couplings:
 def simplest_couplings(point: Point, length: int) -> Couplings:
     """Diagonal if a chain with the same levels is, and else real if that is easy."""
     turned = _turned_about_z(point, given_couplings(point))
-    if turned.is_diagonal or not all_vanish(point, DELTA**2 - 1):
+    if turned.is_diagonal or turned.bulk != ZERO or not all_vanish(point, DELTA**2 - 1):
         return turned
     return _turned_about_z(point, _turned_freely(point, turned, length))

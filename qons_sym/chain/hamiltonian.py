@@ -6,11 +6,12 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, kappa, kappa_m, kappa_p, kappa_star, p
 from ..errors import InputError
 from ..expressions.nodes import IMAGINARY_UNIT, ONE, ZERO, Expression, Symbol
+from ..runtime.libraries import np
 from ..runtime.size_limits import require
-from ..scalars.point import Point
 from .higher_spins import bond, boundary
 from .impurities import impurity_coupling
-from .sites import SPIN_HALF, Chains, Place, Site, SiteMatrix, Sites, q_number
+from .orthonormal import site_exponents, weight
+from .sites import SPIN_HALF, Chains, Place, SiteMatrix, Sites
 
 E = TypeVar("E", bound=Expression, covariant=True)
 
@@ -43,6 +44,7 @@ class Couplings(NamedTuple):
     left: Field[Expression]
     right: Field[Expression]
     scale: Expression
+    bulk: Expression = ZERO  # The coefficient of Σσᶻ.
 
     @property
     def is_diagonal(self) -> bool:
@@ -56,11 +58,12 @@ def _boundary(site: str) -> Field[Symbol]:
 
 # H is written in these names so that it exists wherever they are finite, even if the nine parameters are not.
 LEFT, RIGHT = _boundary("1"), _boundary("N")
-DELTA, ENERGY_SCALE = Symbol("Delta"), Symbol("energy_scale")
+DELTA, ENERGY_SCALE, BULK = Symbol("Delta"), Symbol("energy_scale"), Symbol("hz_bulk")
 
 DEFAULT_COUPLINGS: dict[str, Expression] = {
     "Delta": p / 2,
     "energy_scale": ONE,
+    BULK.name: ZERO,
     LEFT.plus.name: 2 * k_p / (eps_p + eps_m),
     LEFT.minus.name: 2 * k_m / (eps_p + eps_m),
     LEFT.z.name: d * (eps_p - eps_m) / (2 * (eps_p + eps_m)),
@@ -72,10 +75,10 @@ DEFAULT_COUPLINGS: dict[str, Expression] = {
     "hx_N": RIGHT.x,
     "hy_N": RIGHT.y,
 }
-COUPLINGS = (DELTA, ENERGY_SCALE, *LEFT, *RIGHT)
+COUPLINGS = (DELTA, ENERGY_SCALE, BULK, *LEFT, *RIGHT)
 
 
-IN_GENERAL = Couplings(DELTA, LEFT, RIGHT, ENERGY_SCALE)
+IN_GENERAL = Couplings(DELTA, LEFT, RIGHT, ENERGY_SCALE, BULK)
 
 
 PAULI: dict[str, SiteMatrix] = {"+": {(0, 1): ONE}, "-": {(1, 0): ONE}, "z": {(0, 0): ONE, (1, 1): -ONE}}
@@ -92,7 +95,7 @@ class LocalTerm(NamedTuple):
     coefficient: Expression
     first: int
     names: Sequence[Name]
-    part: Literal["left", "bond", "right"]
+    part: Literal["left", "bond", "right", "bulk"]
 
     @property
     def factors(self) -> list[tuple[int, SiteMatrix]]:
@@ -124,12 +127,6 @@ def require_hamiltonian(chains: Chains) -> None:
         raise InputError(cause)
 
 
-def degeneracy(point: Point, site: Site) -> str | None:
-    """A spin is reducible where one of the q-numbers in its E and F vanishes."""
-    zero = next((k for k in range(2, site.dimension) if site.is_spin and point.vanishes(q_number(k))), None)
-    return f"Spin {site.name} degenerates at this root of unity, where the q-number [{zero}] vanishes" if zero else None
-
-
 def impurity_of(sites: Sites) -> Sites:
     """The sites before the last run of spins 1/2."""
     return Sites(sites[: max((k + 1 for k, site in enumerate(sites) if site != SPIN_HALF), default=0)])
@@ -143,11 +140,20 @@ def _of_equal_spins(sites: Sites) -> list[LocalTerm]:
     return terms + [LocalTerm(c, last, (place,), "right") for place, c in boundary(sites.first, *RIGHT).items()]
 
 
+def _uniform_field(sites: Sites, field: Expression) -> list[LocalTerm]:
+    if field == ZERO or not sites.has_only_spins:
+        return []
+    if sites.width == 2:
+        return [LocalTerm(field, k, "z", "bulk") for k in range(len(sites))]
+    spins = ((k, i, m) for k, site in enumerate(sites) for i, m in enumerate(site.magnetisations) if m)
+    return [LocalTerm(m * field, k, ((i, i),), "bulk") for k, i, m in spins]
+
+
 def local_terms(sites: Sites, couplings: Couplings = IN_GENERAL) -> list[LocalTerm]:
     """Of H over its energy scale, without those that are written as 0. Other sites keep their own couplings."""
     require_hamiltonian(sites)
     if not sites.is_plain and _are_equal_spins(sites):
-        return _of_equal_spins(sites)
+        return _of_equal_spins(sites) + _uniform_field(sites, couplings.bulk)
     impurity = Sites() if sites.is_plain else impurity_of(sites)
     require("impurity_sites", impurity.size)
     bonds = {"+-": 2 * ONE, "-+": 2 * ONE, "zz": couplings.delta}  # σˣσˣ + σʸσʸ is 2(σ₊σ₋ + σ₋σ₊).
@@ -155,4 +161,12 @@ def local_terms(sites: Sites, couplings: Couplings = IN_GENERAL) -> list[LocalTe
     left = impurity_coupling(impurity, *LEFT).items() if impurity else zip("+-z", couplings.left, strict=True)
     terms += [LocalTerm(c, 0, names, "left") for names, c in left]
     terms += [LocalTerm(c, len(sites) - 1, name, "right") for c, name in zip(couplings.right, "+-z", strict=True)]
-    return [term for term in terms if term.coefficient != ZERO]
+    return [term for term in terms if term.coefficient != ZERO] + _uniform_field(sites, couplings.bulk)
+
+
+def in_orthonormal_basis(term: LocalTerm, sites: Sites) -> LocalTerm:
+    places = [
+        (site_exponents(sites[k], sites.width), x) for k, x in enumerate(term.names, term.first) if isinstance(x, tuple)
+    ]
+    exponents = sum((own[row] - own[column] for own, (row, column) in places), np.zeros(sites.width, int))
+    return term._replace(coefficient=term.coefficient * weight(exponents.tolist()))

@@ -7,31 +7,38 @@ principal square roots of s, [1], [2], …, and is kept as the array of their ex
 """
 
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
-from functools import cache, reduce
 from typing import Any
 
 from ..algebra.notation import s
 from ..errors import BasisError
-from ..expressions.nodes import ONE, ZERO, Expression, power, product
+from ..expressions.nodes import ONE, ZERO, Expression, Symbol, product, sqrt
 from ..runtime.libraries import Array, np
-from ..scalars.display import readable
 from ..scalars.field import Element
-from ..scalars.point import Point, cancelled
+from ..scalars.point import Point, cancelled, radicand_symbol
 from ..scalars.precision import Ball
-from .hamiltonian import DELTA, LocalTerm, degeneracy
-from .sites import Site, Sites
+from .sites import Site, Sites, q_number
 
 
-@cache
-def radicand(k: int) -> Expression:
-    """s for k = 0, and else [k] as a polynomial in Δ, which shows when it is real."""
-    if k < 2:
-        return (s, ONE)[k]
-    return cancelled(2 * DELTA * radicand(k - 1) - (radicand(k - 2) if k > 2 else ZERO))
+def radicands(width: int) -> dict[str, Expression]:
+    """The definitions of s and of [2] … [width − 1]. As polynomials in Δ, those show when they are real."""
+    delta, numbers = Symbol("Delta"), [ZERO, ONE]
+    while len(numbers) < width:
+        numbers.append(cancelled(2 * delta * numbers[-1] - numbers[-2]))
+    return {radicand_symbol(k).name: x if k else s for k, x in enumerate(numbers) if k != 1}
 
 
-def _site_exponents(site: Site, width: int) -> Array:
+def roots(width: int) -> list[Expression]:
+    """Of which the weights of spins with up to so many states are made."""
+    return [sqrt(radicand_symbol(k)) for k in range(width) if k != 1 and width > 2]
+
+
+def degeneracy(point: Point, site: Site) -> str | None:
+    """A spin is reducible where one of the q-numbers in its E and F vanishes."""
+    zero = next((k for k in range(2, site.dimension) if site.is_spin and point.vanishes(q_number(k))), None)
+    return f"Spin {site.name} degenerates at this root of unity, where the q-number [{zero}] vanishes" if zero else None
+
+
+def site_exponents(site: Site, width: int) -> Array:
     n, exponents = site.dimension - 1, np.zeros((site.dimension, width), int)
     for i in range(1, n + 1):
         exponents[i:, 0] -= n + 1 - 2 * i
@@ -43,13 +50,13 @@ def _site_exponents(site: Site, width: int) -> Array:
 
 def state_exponents(sites: Sites) -> Array:
     """A row for each state of the chain."""
-    width = max((site.dimension for site in sites.kinds), default=2)
-    owns = (_site_exponents(site, width) for site in sites)
-    return reduce(lambda inner, own: (own[:, None] + inner).reshape(-1, width), owns, np.zeros((1, width), int))
+    owns = (site_exponents(site, sites.width)[states] for site, states in zip(sites, sites.site_states, strict=True))
+    return sum(owns, np.zeros((sites.dimension, sites.width), int))
 
 
 def weight(exponents: Iterable[int]) -> Expression:
-    return product(power(radicand(k), Fraction(n, 2)) for k, n in enumerate(exponents) if n)
+    parts = ((radicand_symbol(k), *divmod(n, 2)) for k, n in enumerate(exponents))
+    return product(x for base, whole, half in parts for x in [base**whole] * bool(whole) + [sqrt(base)] * half)
 
 
 def weights(sites: Sites) -> list[Expression]:
@@ -68,42 +75,15 @@ def require_orthonormal(point: Point, sites: Sites) -> None:
         raise BasisError(cause)
 
 
-def orthonormal_term(term: LocalTerm, sites: Sites) -> LocalTerm:
-    width = max(site.dimension for site in sites.kinds)
-    pairs = [
-        (_site_exponents(sites[k], width), x) for k, x in enumerate(term.names, term.first) if isinstance(x, tuple)
-    ]
-    exponents = sum((own[row] - own[column] for own, (row, column) in pairs), np.zeros(width, int))
-    return term._replace(coefficient=term.coefficient * weight(exponents.tolist()))
-
-
-def numeric_roots(point: Point, sites: Sites) -> list[Expression]:
-    """Those that an exact field can hold: the roots of symbols stay outside it."""
-    used = np.flatnonzero(state_exponents(Sites(site for site in sites.kinds)).any(axis=0)).tolist()
-    radicands = [radicand(k) for k in used]
-    return [x if Point(point.definitions, [x]).symbols else power(x, Fraction(1, 2)) for x in radicands]
-
-
-def _weighted(point: Point, entry: Element | Ball, exponents: Sequence[int]) -> Element | Expression | Ball:
-    if not isinstance(entry, Element):
-        return entry * point.ball(weight(exponents))
-    outside = []
-    for k, n in enumerate(exponents if entry else ()):
-        if n % 2 and Point(point.definitions, [radicand(k)]).symbols:
-            n -= 1
-            outside.append(power(readable(point.exact(radicand(k))), Fraction(1, 2)))
-        entry = entry * point.exact(power(radicand(k), Fraction(n, 2))) if n else entry
-    return product((readable(entry), *outside)) if outside else entry
-
-
 def changed(point: Point, rows: Sequence[Sequence[Element | Ball]], sites: Sites) -> list[list[Any]]:
-    """For exact entries, the point must know the `numeric_roots`. Equal entries stay one object."""
+    """For exact entries, the point must know the `roots`. Equal entries stay one object."""
     kinds, which = np.unique(state_exponents(sites), axis=0, return_inverse=True)
     done: dict[tuple[int, int, int], object] = {}
 
     def cell(entry: Element | Ball, row: int, column: int) -> object:
         if (key := (id(entry), row, column)) not in done:
-            done[key] = _weighted(point, entry, (kinds[row] - kinds[column]).tolist())
+            factor = weight((kinds[row] - kinds[column]).tolist())
+            done[key] = entry * point.exact(factor) if isinstance(entry, Element) else entry * point.ball(factor)
         return done[key]
 
     numbers = which.ravel().tolist()

@@ -11,9 +11,19 @@ from typing import Any
 from ..errors import InputError, ParameterError
 from ..expressions.coercion import to_expression
 from ..expressions.latex import expression_latex
-from ..expressions.names import ALGEBRAIC, ALPHA_BETA, FIELDS, KNOWN, NEPOMECHIE, OF_CHAIN, SETTABLE, canonical_key
+from ..expressions.names import (
+    ALGEBRAIC,
+    ALL_FIELDS,
+    ALPHA_BETA,
+    FIELDS,
+    KNOWN,
+    NEPOMECHIE,
+    OF_CHAIN,
+    SETTABLE,
+    canonical_key,
+)
 from ..expressions.nodes import ZERO, Expression, Number, Sum, Symbol, is_scalar
-from ..expressions.traversal import symbols_in
+from ..expressions.traversal import substituted, symbols_in
 from ..runtime.libraries import sympy
 from ..scalars.assignments import as_pairs, read_values
 from ..scalars.display import readable
@@ -21,9 +31,13 @@ from ..scalars.point import Point
 from ..scalars.value import Named
 from .bethe_parameters import BETHE_NAMES, complete_set, in_fields
 from .definitions import EXPONENTIALS, resolve
+from .hamiltonian import BULK
+from .local_spins import spin_matrix
+from .orthonormal import radicands
 from .sites import Chains
+from .spin_couplings import SPIN_COUPLINGS, across, in_pauli_matrices
 
-OF_SITES = Symbol("the scalars of the sites")
+OF_SITES, OF_SPINS = Symbol("the scalars of the sites"), Symbol("the roots in the local spins")
 _ENDS = {FIELDS[:3]: ALGEBRAIC[1:5], FIELDS[3:]: ALGEBRAIC[5:]}  # Each end's fields, and its parameters in the paper.
 
 
@@ -55,13 +69,22 @@ class Parameters:
         **named: Any,
     ) -> None:
         own = declared_names(symbols)
-        allowed = {*SETTABLE, *BETHE_NAMES, *own, "rho"}
-        self._given = given = read_values([*as_pairs(values), *named.items()], allowed, own)
-        self._own = frozenset(own | (symbols_in(*given.values()) - KNOWN)) - OF_CHAIN
+        allowed, pairs = {*SETTABLE, *BETHE_NAMES, *SPIN_COUPLINGS, *own, "rho"}, [*as_pairs(values), *named.items()]
+        couplings = SPIN_COUPLINGS & {str(name).strip() for name, value in pairs if value is not None} - own
+        self._given = given = read_values(pairs, allowed, own | couplings)
+        self._own = frozenset(own | (symbols_in(*given.values()) - KNOWN - couplings)) - OF_CHAIN
         plain = {name: value for name, value in given.items() if name in self._own}
         given = {name: value for name, value in given.items() if name not in plain}
         his = {name: value for name, value in given.items() if name in BETHE_NAMES}
-        self._definitions = resolve(in_fields(given) if his else given, plain | his, self._on_chain)
+        given = in_fields(given) if his else given
+        plain |= his | {name: given[name] for name in couplings}
+        self._definitions = resolve(in_pauli_matrices(given) if couplings else given, plain, self._on_chain)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """Earlier releases had no uniform field."""
+        for name, value in state[1].items():
+            setattr(self, name, value)
+        self._definitions = {BULK.name: ZERO} | self._definitions
 
     @classmethod
     def from_angles(
@@ -130,10 +153,20 @@ class Parameters:
         >>> Parameters(s=2, k_p=1).value("rho")
         25*k_m/4
         """
-        node = to_expression(expression)
+        node = self._as_typed(to_expression(expression))
         if not is_scalar(node):
             raise InputError(f"{node} is an operator; evaluate it on a Chain.")
         return readable(self._point(node).exact(node)).to_sympy()
+
+    @property
+    def _spin_couplings(self) -> set[str]:
+        return set(SPIN_COUPLINGS & self._given.keys() - self._own)
+
+    def _as_typed(self, expression: Expression) -> Expression:
+        """Beside J, the name of a field means to a user what they gave for it."""
+        if not (names := self._spin_couplings):
+            return expression
+        return substituted(expression, {name: Symbol(name) * across(names) / 2 for name in ALL_FIELDS})
 
     def _defining(self, definitions: Mapping[str, Expression]) -> Parameters:
         """A copy with more definitions, from which no conjugates or other consequences are drawn."""
@@ -149,7 +182,10 @@ class Parameters:
         new = [
             x for x in dict.fromkeys(chains.scalars) if x not in (*known.children, known) and not isinstance(x, Number)
         ]
-        return self._defining({OF_SITES.name: Sum((*known.children, *new))}) if new else self
+        width = max(site.dimension for site in chains.kinds)
+        in_spins = (x for site in chains.kinds if site.is_spin for x in spin_matrix("sx", site).values())
+        own = {OF_SITES.name: Sum((*known.children, *new)), OF_SPINS.name: Sum((ZERO, *in_spins))} | radicands(width)
+        return self._defining(own) if new or own.keys() - self._definitions.keys() else self
 
     def _freeing(self, names: Collection[str]) -> Parameters:
         """A copy in which these names are symbols, whatever followed for them by default."""

@@ -10,7 +10,9 @@ from ..expressions.operators import H
 from ..expressions.traversal import nodes, operators_in
 from ..scalars.point import Point
 from ..scalars.precision import working_precision
-from .hamiltonian import ENERGY_SCALE, degeneracy, impurity_of, local_terms, require_hamiltonian
+from .hamiltonian import ENERGY_SCALE, impurity_of, local_terms, require_hamiltonian
+from .local_spins import site_of
+from .orthonormal import degeneracy
 from .representation import ExactMatrices, Representation, ball_trees
 from .sites import ANY_SITE, Chains, Site, Sites, spin_site
 
@@ -59,6 +61,9 @@ def require_finite(point: Point, expression: Expression, chains: Chains) -> None
                     tree.scalar(coefficient)
                 if isinstance(node, ex.ExplicitMatrix) and isinstance(chains, Sites):
                     tree.matrix(node, chains)
+                elif isinstance(node, ex.LocalSpin):
+                    if (cause := degeneracy(point, site_of(node, chains))) and node.name[1] != "z":
+                        raise PoleError(f"{cause}.")
                 elif node != H:
                     for sites in _short_chains(chains):
                         tree.matrix(_lowered(node), sites)

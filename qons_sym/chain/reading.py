@@ -16,13 +16,15 @@ from ..expressions.names import ALGEBRAIC, ANGLES, FIELDS, KNOWN, OF_CHAIN, Nota
 from ..expressions.nodes import Expression, Symbol, is_scalar, number
 from ..expressions.ranges import Range
 from ..expressions.superscripts import marked_sites, unmarked
-from ..expressions.traversal import G_ZERO, nodes, operator_kinds, substituted, symbols_in, takes_root_of_q
+from ..expressions.traversal import G_ZERO, has_spins, nodes, operator_kinds, substituted, symbols_in, takes_root_of_q
 from ..scalars.assignments import as_pairs
 from ..scalars.precision import working_precision
 from .definitions import EXPONENTIALS
+from .local_spins import site_ranges
 from .parameters import AlgebraParameters, Parameters, as_parameters, declared_names
 from .representation import NINE_PARAMETERS
 from .sites import EVERY_CHAIN, Chains
+from .spin_couplings import SPIN_COUPLINGS
 
 _FIXED = ("s", "eps_p and eps_m", "k_p and k_m", "kappa_p and kappa_m", "kappa and kappa_star")
 _FIXED_BY_ANGLE = dict(zip(ANGLES, _FIXED, strict=True))
@@ -43,7 +45,11 @@ class Reading:
 
 def notation_for(values: Any, symbols: Iterable[Any], lets: Any = ()) -> Notation:
     """Names that the user has declared, or given a value, stay whole, whatever they look like."""
-    given = values._own if isinstance(values, Parameters) else declared_names(name for name, _ in as_pairs(values))
+    given = (
+        values._own | values._spin_couplings
+        if isinstance(values, Parameters)
+        else declared_names(name for name, _ in as_pairs(values))
+    )
     return Notation(frozenset(declared_names(symbols) | given) - KNOWN, typed_lets(lets))
 
 
@@ -73,6 +79,22 @@ def root_of_q_clause(parameters: Parameters, *expressions: Expression) -> list[s
     return ["sqrt(q) means s, as in the paper, and so minus the principal root"] * ((value.real, value.imag) < (0, 0))
 
 
+def coupling_clause(parameters: Parameters, *expressions: Expression) -> list[str]:
+    if names := sorted(parameters._spin_couplings):
+        return [f"{' and '.join(names)} and the fields multiply S = sigma/2, and any field left out is 0"]
+    own = sorted(SPIN_COUPLINGS & parameters._own & parameters.given.keys())
+    return [
+        f"{name} is a symbol of your own, and no coupling of H"
+        for name in own
+        if ex.Hamiltonian in operator_kinds(*expressions)
+    ]
+
+
+def own_names(*expressions: Expression) -> set[str]:
+    """Those that are the user's own if they are no parameter. Beside local spins, J is one."""
+    return names_in(*expressions) - (SPIN_COUPLINGS if has_spins(*expressions) else set())
+
+
 def tie_clauses(names: Iterable[str]) -> list[str]:
     return [f"{name} is the paper's, so {' = '.join(map(str, EXPONENTIALS[name]))}" for name in sorted(names)]
 
@@ -92,7 +114,9 @@ def claim_parameters(
     names = names_in(*expressions) - {SITES}
     values = values.given if isinstance(values, Parameters) and not on_chain else values
     kind = Parameters if on_chain else AlgebraParameters
-    parameters = as_parameters(values, declared | arguments_of_currents(*expressions), names, kind)
+    parameters = as_parameters(
+        values, declared | arguments_of_currents(*expressions), names & own_names(*expressions), kind
+    )
     for expression in expressions:
         refuse_lookalikes(expression, {name for name in names - KNOWN - declared if parameters._is_free(name)})
     return parameters
@@ -107,6 +131,7 @@ def assumed_clauses(parameters: Parameters, uses: Sequence[Expression], *express
         *tie_clauses(ties),
         *(f"{name} is the paper's angle, so it fixes {_FIXED_BY_ANGLE[name]}" for name in angles),
         *root_of_q_clause(parameters, *expressions),
+        *coupling_clause(parameters, *expressions),
     ]
 
 
@@ -162,8 +187,12 @@ def read_claim(
     for name in sorted(candidates & (OF_CHAIN | (set(parameters.given) - set(known) | set(known) & set(ranges)))):
         raise InputError(f"{name} has a value or a meaning already, so it cannot run over a range.")
     known |= {} if count is None or is_closed(*expressions) else {SITES: number(count)}
-    found = tuple(unmarked(unfolded(expression, known), count) for expression in expressions)
-    indices = {name: ranges.get(name, Range()) for name in sorted((candidates | indices_in(*found)) - set(known))}
+    found = tuple(parameters._as_typed(unmarked(unfolded(expression, known), count)) for expression in expressions)
+    free = (candidates | indices_in(*found)) - set(known)
+    if count is None and parameters._on_chain and has_spins(*found):
+        raise InputError("Local spins belong to one chain, so give its number of sites.")
+    ranges = {**site_ranges(count or 0, free - set(ranges) if count else set(), *found), **ranges}
+    indices = {name: ranges.get(name, Range()) for name in sorted(free)}
     for name in sorted(symbols_in(*parameters.given.values()) & set(indices)):
         raise InputError(f"A parameter's value cannot depend on the index {name}; use a let.")
     names = names_in(*found) - set(indices)

@@ -1,6 +1,6 @@
 """The matrices of a chain's operators, built by the same steps over exact scalars, balls or floats."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache, partial, reduce
 from typing import Any, Generic, TypeVar, cast
 
@@ -13,8 +13,8 @@ from ..errors import InputError
 from ..expressions import nodes as ex
 from ..expressions.folding import Arithmetic, Folder, Ring, S
 from ..expressions.instances import SITES
-from ..expressions.nodes import ONE, Expression, is_scalar, number
-from ..expressions.traversal import operator_kinds, substituted
+from ..expressions.nodes import IMAGINARY_UNIT, ONE, Expression, Symbol, is_scalar, number
+from ..expressions.traversal import operator_kinds, operators_in, replaced, substituted
 from ..runtime.caching import cached_property
 from ..runtime.libraries import Array, np
 from ..runtime.size_limits import require
@@ -25,9 +25,10 @@ from .block_trees import ZERO_MATRIX, BlockTrees
 from .centre import central_value
 from .currents import current_in_series, start_of, step_of
 from .hamiltonian import COUPLINGS, ENERGY_SCALE, LocalTerm, local_terms
-from .parameters import OF_SITES, Parameters
+from .local_spins import site_of, spin_matrix
+from .parameters import OF_SITES, OF_SPINS, Parameters
 from .site_step import StartValues, Step, generator_step
-from .sites import SPIN_HALF, Site, Sites
+from .sites import SPIN_HALF, Sector, Site, SiteMatrix, Sites
 from .sklyanin import Monodromy, monodromy_start, monodromy_step, transfer_terms
 
 T = TypeVar("T")
@@ -49,8 +50,9 @@ def dependencies(*expressions: Expression) -> list[Expression]:
 
 def point_for(parameters: Parameters, *expressions: Expression) -> Point:
     """A point that can evaluate these expressions and the operators in them, and knows no other symbols."""
-    of_sites = [] if parameters._is_free(OF_SITES.name) else [OF_SITES]
-    return parameters._point(*expressions, *dependencies(*expressions), *of_sites)
+    axes = {x.name[1] for x in operators_in(*expressions) if isinstance(x, ex.LocalSpin)}
+    of_sites = [] if parameters._is_free(OF_SITES.name) else [OF_SITES, *[OF_SPINS] * bool(axes - {"z"})]
+    return parameters._point(*expressions, *dependencies(*expressions), *of_sites, *[IMAGINARY_UNIT] * ("y" in axes))
 
 
 def explicit_matrix(rows: Sequence[Sequence[Expression]]) -> Expression:
@@ -152,7 +154,13 @@ class Representation(Generic[S]):
                 return self.matrix(substituted(central_value(subscript), {SITES: number(len(sites))}), sites)
             case ex.Hamiltonian():
                 terms = local_terms(sites)
-                return self._combination((ENERGY_SCALE * x.coefficient, self._placed(x, sites)) for x in terms)
+                return self._combination(
+                    (ENERGY_SCALE * x.coefficient, self._placed(dict(x.factors), sites))
+                    for x in terms
+                    if self._counts(x)
+                )
+            case ex.LocalSpin(name, site):
+                return self._placed({site - 1: spin_matrix(name, site_of(node, sites))}, sites)
             case ex.Transfer(argument):
                 return self._combination((c, self._letter(entry, sites)) for c, entry in transfer_terms(argument))
             case ex.Current():
@@ -168,8 +176,11 @@ class Representation(Generic[S]):
         multiples = (self.trees.scale(self.scalar(c), matrix) for c, matrix in terms)
         return reduce(self.trees.add, multiples, ZERO_MATRIX)
 
-    def _placed(self, term: LocalTerm, sites: Sites) -> int:
-        matrix, factors = self._letter(None, Sites()), dict(term.factors)
+    def _counts(self, term: LocalTerm) -> bool:
+        return self.trees.scalar(self.scalar(term.coefficient)) != ZERO_MATRIX
+
+    def _placed(self, factors: Mapping[int, SiteMatrix], sites: Sites) -> int:
+        matrix = self._letter(None, Sites())
         for k, site in enumerate(sites):
             own = factors.get(k, site.one)
             matrix = self._joined(site, ((row, column, c, matrix) for (row, column), c in own.items()))
@@ -268,14 +279,16 @@ class _NumPyArithmetic(Arithmetic):
 
 
 def has_no_products(expression: Expression) -> bool:
-    return expression.degree <= 1 and not operator_kinds(expression) & {ex.RootVector, ex.Image}
+    """But for those with local spins, which cost little."""
+    rest = replaced(expression, lambda x: Symbol("a spin") if isinstance(x, ex.LocalSpin) else None)
+    return rest.degree <= 1 and not operator_kinds(expression) & {ex.RootVector, ex.Image}
 
 
 def _dense(
     tree: Representation[S], expression: Expression, sites: Sites, ring: Ring[T, S], densify: Callable[[int], T]
 ) -> T:
     """Rounding makes equal blocks differ, so products of numeric matrices are faster dense."""
-    if has_no_products(expression):
+    if has_no_products(expression) or isinstance(sites, Sector):  # A factor may leave the sector.
         return densify(tree.matrix(expression, sites))
     one = densify(tree.matrix(ONE, sites))
     return Folder(ring, one, tree.scalar, lambda node: densify(tree.matrix(node, sites)))(expression)

@@ -14,6 +14,7 @@ from ..expressions.nodes import ONE, Expression, Number, Symbol
 from ..expressions.traversal import substituted, symbols_in
 from ..runtime.size_limits import checked_sites, require
 from ..scalars.point import cancelled
+from .couplings import has_uniform_field
 from .other_sites import read_scalar, require_representation
 from .parameters import Parameters
 from .sites import ANY_SITE, ANY_V, SPIN_HALF, Chains, Every, Site, Sites, spin_site
@@ -116,6 +117,14 @@ class SiteChoice:
             found: Chains = Every(self.spins.at(ANY_V) if self.inhomogeneities else self.spins)
         else:
             found = self._with_values(length, parameters)
+        if not found.has_only_spins and found.first != ANY_SITE and has_uniform_field(parameters._point()):
+            raise ParameterError("hz_bulk acts on spins, and these sites are not all spins.")
+        if parameters._spin_couplings and (
+            found.kinds and (found[-1] if isinstance(found, Sites) else found.site).dimension != 2
+        ):
+            raise ParameterError(
+                "J is the coupling of spins 1/2. The H of higher spins has no such form, so give Delta."
+            )
         for site in found.kinds if not found.is_plain else ():
             if parameters._point().vanishes(site.v):
                 raise ParameterError("An inhomogeneity cannot be 0; the homogeneous chain has v = 1.")

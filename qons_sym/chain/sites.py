@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, reduce
@@ -21,7 +21,8 @@ from ..algebra.notation import d, p, s
 from ..errors import InputError
 from ..expressions.nodes import ONE, ZERO, Expression, Symbol, total
 from ..runtime.caching import cached_property
-from ..runtime.size_limits import sites_for
+from ..runtime.libraries import Array, np
+from ..runtime.size_limits import limit, require, sites_for, whole_number
 from ..scalars.point import cancelled
 
 Place = tuple[int, int]  # A row and a column. Index 0 is the highest spin.
@@ -204,6 +205,8 @@ class _OfKinds:
 class Sites(tuple[Site, ...], _OfKinds):
     """Site 1 comes first, and site N is the leftmost tensor factor."""
 
+    magnetisation: int | None = None  # Only a `Sector` has one.
+
     @classmethod
     def of(cls, length: int, site: Site = SPIN_HALF) -> Sites:
         return cls([site] * length)
@@ -215,6 +218,21 @@ class Sites(tuple[Site, ...], _OfKinds):
     @property
     def dimension(self) -> int:
         return math.prod(site.dimension for site in self)
+
+    @property
+    def whole(self) -> Sites:
+        return self
+
+    @property
+    def width(self) -> int:
+        """The states of the largest site."""
+        return max((site.dimension for site in self.kinds), default=2)
+
+    @cached_property
+    def site_states(self) -> list[Array]:
+        """For each site, its own state in each state of the chain."""
+        grids = np.indices([site.dimension for site in reversed(self)], np.int8)
+        return [x.ravel() for x in grids[::-1]]
 
     @property
     def size(self) -> int:
@@ -235,6 +253,70 @@ class Sites(tuple[Site, ...], _OfKinds):
         return found[::-1]
 
 
+class Sector(Sites):
+    """Spins, with only their states of one Σσᶻ = 2ΣS^z, in the same order. Its matrices are blocks of the chain's.
+
+    As a tuple it equals the whole chain, with which it so shares the trees of its operators.
+    """
+
+    magnetisation: int
+
+    @classmethod
+    def within(cls, sites: Sites, magnetisation: int) -> Sector:
+        sector = cls(sites)
+        sector.magnetisation = magnetisation
+        return sector
+
+    @classmethod
+    def each(cls, sites: Sites) -> list[Sector]:
+        """By falling magnetisation."""
+        top = sum(site.dimension - 1 for site in sites)
+        has_matrices = sites.has_only_spins and len(sites) <= limit("sector_sites")
+        return [cls.within(sites, m) for m in range(top, -top - 1, -2) if has_matrices]
+
+    @classmethod
+    def checked(cls, sites: Sites, magnetisation: object) -> Sector:
+        if not sites.has_only_spins:
+            raise InputError("Only spins have a magnetisation, and these sites are not all spins.")
+        sector = cls.within(
+            sites, whole_number(magnetisation, "The magnetisation, which is twice the total S^z,", None)
+        )
+        if not sector.dimension:
+            top = max(sector.counts[-1])
+            raise InputError(
+                f"No state has the magnetisation {sector.magnetisation}. It is twice the total S^z, and runs from "
+                f"{-top} to {top} in steps of 2."
+            )
+        return sector
+
+    @cached_property
+    def whole(self) -> Sites:
+        return Sites(self)
+
+    @cached_property
+    def counts(self) -> list[Counter[int]]:
+        """For the first 0, 1, …, N sites, the number of states of each magnetisation."""
+        found = [Counter({0: 1})]
+        for site in self:
+            found.append(Counter())
+            for (m, count), own in itertools.product(found[-2].items(), site.magnetisations):
+                found[-1][m + own] += count
+        return found
+
+    @property
+    def dimension(self) -> int:
+        return self.counts[-1][self.magnetisation]
+
+    @cached_property
+    def site_states(self) -> list[Array]:
+        columns, rest = list[Array](), np.array([self.magnetisation])
+        for site, counts in zip(reversed(self), self.counts[-2::-1], strict=True):
+            inner = rest[:, None] - np.array(site.magnetisations)
+            rows, own = np.nonzero(np.isin(inner, list(counts)))
+            columns, rest = [own.astype(np.int8), *(x[rows] for x in columns)], inner[rows, own]
+        return columns
+
+
 @dataclass(frozen=True)
 class Every(_OfKinds):
     """The chains of such sites, at every N ≥ 1."""
@@ -251,6 +333,12 @@ class Every(_OfKinds):
 
 Chains = Sites | Every
 EVERY_CHAIN = Every()
+
+
+def require_matrix(name: str, sites: Sites) -> None:
+    """The limit of this name, for a matrix."""
+    require(name, sites.size)
+    require("sector_sites", len(sites) if isinstance(sites, Sector) else 0)
 
 
 def require_plain(chains: Chains, subject: str) -> None:

@@ -18,7 +18,16 @@ from .statuses import BAD_INPUT, BROKEN, CLOSED_PIPE, DEBUG_VARIABLE, INTERRUPTE
 _TASKS = {
     "Prove": ("verify", "prove", "discover", "reduce"),
     "Exact objects": ("matrix", "charpoly", "coefficients", "sectors", "parameters"),
-    "Certified levels": ("spectrum", "lowest", "bethe", "levels", "transfer-eigenvalues", "eigenstates", "roots"),
+    "Certified levels": (
+        "spectrum",
+        "lowest",
+        "expect",
+        "bethe",
+        "levels",
+        "transfer-eigenvalues",
+        "eigenstates",
+        "roots",
+    ),
     "Check numbers": ("crosscheck", "sweep", "appendix-b"),
 }
 

@@ -15,6 +15,7 @@ from .options import (
     accuracy_options,
     algebra_option,
     basis_option,
+    magnetisation_option,
     no_stray_options,
     operator_option,
     reporting,
@@ -31,17 +32,18 @@ if TYPE_CHECKING:
 @basis_option
 @click.option("--entry", nargs=2, type=int, metavar="ROW COLUMN", help="One exact entry, from 0; works at large N.")
 @accuracy_options
+@magnetisation_option
 @reporting(lets=True)
-def matrix(
-    request: Request, expression: str, basis: str, entry: tuple[int, int] | None, digits: int | None, exact: bool
-) -> Result:
-    """The matrix of a formula in W, G, Gt, I, H and t(u)."""
+def matrix(request: Request, expression: str, basis: str, entry: tuple[int, int] | None, **options: Any) -> Result:
+    """The matrix of any formula in the operators."""
     no_stray_options([expression])
     _, operator = request.operator(expression)
     if entry is None:
-        return operator.matrix(basis, digits=digits, exact=exact)
-    if basis != "spin" or digits is not None:
-        raise InputError("--entry gives an exact entry in the spin basis, so it takes neither --basis nor --digits.")
+        return operator.matrix(basis, **options)
+    if basis != "spin" or options["digits"] is not None or options["magnetisation"] is not None:
+        raise InputError(
+            "--entry gives an exact entry in the spin basis, so it takes no --basis, --digits or --magnetisation."
+        )
     return operator.entry(*entry)
 
 
@@ -74,6 +76,7 @@ def coefficients(request: Request, kind: str, **options: Any) -> Result:
 @operator_option("I1")
 @click.option("--factor", is_flag=True, help="Its irreducible factors over the field of the parameters.")
 @accuracy_options
+@magnetisation_option
 @reporting(lets=True)
 def charpoly(request: Request, operator: str, **options: Any) -> Result:
     """The characteristic polynomial, or its factors."""

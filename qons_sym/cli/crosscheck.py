@@ -8,7 +8,7 @@ import click
 
 import qons_sym
 
-from .options import digits_option, operator_option, plot_option, prepare_plot, reporting
+from .options import digits_option, magnetisation_option, operator_option, plot_option, prepare_plot, reporting
 
 if TYPE_CHECKING:
     from ..results.base import Result
@@ -29,6 +29,7 @@ tolerance_option = click.option(
 @click.option("--columns", metavar="ROLES", help="What FILE's columns are: index,re,im, or all, matrix or diagonal.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="FILE's decimal mark, if that is ambiguous.")
 @click.option("--skip", type=int, default=0, metavar="LINES", help="Leave out the first lines of FILE.")
+@magnetisation_option
 @digits_option
 @plot_option
 @reporting(("table",))
@@ -50,7 +51,8 @@ def crosscheck(
     """
     draw, chain = prepare_plot(plot), request.chain(operator)
     layout: dict[str, Any] = {"columns": columns, "decimal": decimal, "skip": skip, "key": key}
-    dimension = chain.dimension if chain.dimension.bit_count() > 1 else None
+    size = chain._block(operator, options["magnetisation"])._sites.dimension
+    dimension = size if size.bit_count() > 1 or size != chain.dimension else None
     values = None if file is None else qons_sym.read_numbers(file, dimension=dimension, **layout)
     result = chain.crosscheck(values, operator, **options)
     draw("plot_crosscheck", result)

@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..spectra import method_names
-from .options import digits_option, plot_option, prepare_plot, reporting, timeout_option, workers_option
+from .options import (
+    TakesExpressions,
+    digits_option,
+    magnetisation_option,
+    no_stray_options,
+    plot_option,
+    prepare_plot,
+    reporting,
+    timeout_option,
+    workers_option,
+)
 
 if TYPE_CHECKING:
     from ..results.base import Result
@@ -25,6 +35,7 @@ observables_option = click.option("--observables", is_flag=True, help="Also <sig
 @observables_option
 @click.option("--charges", is_flag=True, help="Also each level's I1, I3, ..., one for each site.")
 @click.option("--operator", "operators", multiple=True, help="Also each level's I3, t(2), t(u) or the like; repeat it.")
+@magnetisation_option
 @method_option
 @workers_option
 @timeout_option(None)
@@ -45,6 +56,7 @@ def lowest(request: Request, plot: str | None, **options: Any) -> Result:
 @click.option("--level", type=int, metavar="K", help="Only this level; 0 is the ground state.")
 @click.option("--count", type=int, help="Only this many of the lowest levels.")
 @digits_option
+@magnetisation_option
 @method_option
 @workers_option
 @timeout_option(None)
@@ -57,4 +69,27 @@ def bethe(request: Request, plot: str | None, **options: Any) -> Result:
     return result
 
 
-COMMANDS = (lowest, bethe)
+@click.command(cls=TakesExpressions)
+@click.argument("expression")
+@click.option("--level", type=int, default=0, show_default=True, metavar="K", help="Counted with multiplicities.")
+@digits_option
+@click.option("--exact", is_flag=True, help="Also closed forms, at small N.")
+@click.option("--index", multiple=True, metavar="j=FIRST..[LAST]", help="An index's range.  [default: the sites]")
+@magnetisation_option
+@timeout_option(None)
+@plot_option
+@reporting(lets=True)
+def expect(request: Request, expression: str, index: tuple[str, ...], plot: str | None, **options: Any) -> Result:
+    """Expectation values and correlations in a low level.
+
+    A free index runs over the sites, so sz[j] is a profile and sx[i]*sx[j] a table. A degenerate level gives the
+    operator's eigenvalues on its states.
+    """
+    no_stray_options([expression])
+    draw, chain = prepare_plot(plot), request.chain(expression)
+    result = chain.expect(expression, indices=request.ranges(index), let=request.lets, **options)
+    draw("plot_expectations", result)
+    return result
+
+
+COMMANDS = (lowest, bethe, expect)

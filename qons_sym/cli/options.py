@@ -20,6 +20,13 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Any], Any]
 
+
+def _magnetisation(text: str) -> int:
+    if not re.fullmatch(r"[+-]?[0-9]{1,18}", text.strip()):
+        raise click.BadParameter(f"it is twice the total S^z, and so a whole number, unlike {text!r}.")
+    return int(text)
+
+
 digits_option = click.option("--digits", type=int, default=30, show_default=True, help="Significant digits to prove.")
 workers_option = click.option("--workers", type=int, help="Processes to use.  [default: all cores]")
 plot_option = click.option("--plot", metavar="FILE", help="Also draw the result, as .png, .pdf or .svg.")
@@ -28,6 +35,13 @@ basis_option = click.option(
 )
 index_option = click.option(
     "--index", multiple=True, metavar="k=FIRST..[LAST]", help="An index's range.  [default: 0..]"
+)
+magnetisation_option = click.option(
+    "--magnetisation",
+    "--magnetization",
+    type=_magnetisation,
+    metavar="M",
+    help="Only the states whose sum of sigma^z, which is twice the total S^z, is M.",
 )
 _SITE_OPTIONS = (
     click.option(

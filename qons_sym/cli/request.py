@@ -14,11 +14,11 @@ import click
 import qons_sym
 
 from ..chain.parameters import Parameters, as_parameters, declared_names
-from ..chain.reading import arguments_of_currents, notation_for
+from ..chain.reading import arguments_of_currents, notation_for, own_names
 from ..chain.site_choice import SiteChoice
 from ..errors import InputError
 from ..expressions.coercion import to_claim
-from ..expressions.instances import names_in, plain, unfolded
+from ..expressions.instances import plain, unfolded
 from ..expressions.names import Notation, canonical_key, quoted
 from ..expressions.nodes import Current, Expression
 from ..expressions.parsing import Claim, only_expression, parse_claim
@@ -147,7 +147,7 @@ class Request:
         """Names of the user's own in `expressions` may be given values."""
         given = {canonical_key(name) for name, _ in self.pairs}
         own = {*self.symbols, *arguments_of_currents(*expressions)}
-        return as_parameters(self.pairs, own, names_in(*expressions) & (given | {"x", "x_star"}))
+        return as_parameters(self.pairs, own, own_names(*expressions) & (given | {"x", "x_star"}))
 
     def chain(self, *texts: str) -> qons_sym.Chain:
         expressions = [unfolded(only_expression(parse_claim(text, self.notation)), {}) for text in texts]

@@ -14,6 +14,7 @@ from .options import (
     TakesExpressions,
     basis_option,
     digits_option,
+    magnetisation_option,
     no_stray_options,
     operator_option,
     plot_option,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 @digits_option
 @click.option("--method", type=click.Choice(["auto", *method_names(False)]), default="auto", show_default=True)
 @click.option("--exact", is_flag=True, help="Radicals or minimal polynomials, and the Jordan blocks.")
+@magnetisation_option
 @workers_option
 @plot_option
 @reporting(lets=True)
@@ -41,7 +43,7 @@ def spectrum(request: Request, operator: str, plot: str | None, exact: bool, **o
         if plot or options["method"] != "auto":
             raise InputError("--exact takes neither --method nor --plot.")
         chain, chosen = request.operator(operator)
-        return chain.exact_spectrum(chosen, options["digits"])
+        return chain.exact_spectrum(chosen, options["digits"], magnetisation=options["magnetisation"])
     draw, (chain, chosen) = prepare_plot(plot), request.operator(operator)
     result = chain.spectrum(chosen, **options)
     draw("plot_spectrum", result)
@@ -76,6 +78,7 @@ def transfer_eigenvalues(request: Request, **options: Any) -> Result:
 @basis_option
 @click.option("--exact", is_flag=True, help="An exact basis of each eigenspace of H, without denominators.")
 @click.option("--count", type=int, help="With --exact, only this many of the lowest levels.")
+@magnetisation_option
 @reporting()
 def eigenstates(request: Request, exact: bool, count: int | None, **options: Any) -> Result:
     """Eigenstates, with their energies and charges."""
@@ -84,7 +87,7 @@ def eigenstates(request: Request, exact: bool, count: int | None, **options: Any
     if count is not None and not exact:
         raise InputError("--count goes with --exact.")
     if exact:
-        return request.chain().exact_eigenstates(count)
+        return request.chain().exact_eigenstates(count, magnetisation=options["magnetisation"])
     return request.chain().eigenstates(**options)
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -32,11 +32,10 @@ from .given import (
     reading_behind,
 )
 from .matching import best_pairs, match
-from .matrices import WrongShapeError, as_complex, check_matrix, distance
+from .matrices import Matrices, WrongShapeError, as_complex, check_matrix
 from .readings import Outcome, diagonal_of, notes_on
 from .rounding import RIGHT_AS_GIVEN, digits_of, explain_rounding, last_places
-
-Matrices = Mapping[str, Callable[[], Array]]  # Ours, in each basis that a user may have meant.
+from .slips import Slipped, with_slip
 
 _POLYNOMIAL_LEVELS = 1024
 _SAME_HEIGHT = 1e-14  # Of the spectral radius: real parts closer than this are not one below the other.
@@ -158,18 +157,12 @@ class _Reference:
     tolerance: float | None
     partial: bool
 
-    def _in_each_basis(self, theirs: Array, reading: Reading) -> Iterator[tuple[Array, MatrixCheck]]:
-        for basis, matrix in self.matrices.items():
-            inputs = replace(self.inputs, basis=basis) if len(self.matrices) > 1 else self.inputs
-            yield (ours := matrix()), check_matrix(inputs, self.sites, ours, theirs, self.tolerance, reading.digits)
-
     def check(self, reading: Reading) -> CrossCheck | MatrixCheck:
         values = reading.values
         if isinstance(values, np.ndarray) and values.ndim == 2:
-            ours, check = min(self._in_each_basis(as_complex(values), reading), key=lambda pair: distance(pair[1]))
-            return unless_left_out(
-                check, reading, None, 2 * float(np.linalg.norm(ours, np.inf)) if reading.left_out else 0
-            )
+            theirs = as_complex(values)
+            check, norm = check_matrix(self.inputs, self.sites, self.matrices, theirs, self.tolerance, reading.digits)
+            return unless_left_out(check, reading, None, 2 * norm)
         given, spectrum = given_levels(reading, len(self.sites), self.tolerance), self.spectrum()
         graded = within_bars(lambda numbers: check_numbers(spectrum, numbers, self.tolerance, self.partial), given)
         return unless_left_out(graded, reading, given, 2 * float(np.abs(spectrum.to_numpy()).max()))
@@ -193,10 +186,11 @@ def check(
     spectrum: Callable[[], Spectrum],
     tolerance: float | None,
     partial: bool,
+    slipped: Slipped,
 ) -> CrossCheck | MatrixCheck:
     checked_tolerance(tolerance, 1.0)
     if values is None:
-        return check_float_routes(spectrum(), next(iter(matrices.values()))(), tolerance)
+        return check_float_routes(spectrum(), matrices.build(matrices.bases[0], sites.magnetisation, None), tolerance)
     reference = _Reference(inputs, sites, matrices, functools.cache(spectrum), tolerance, partial)
     array = as_array(values, sites.dimension)
     reading = reading_behind(values, array) or Reading(array, "")
@@ -207,5 +201,7 @@ def check(
         result = reference.check(reading)
     except WrongShapeError as error:
         raise InputError(" ".join([str(error), *notes_on(alternatives, reference.outcome, agrees=False)])) from None
+    if isinstance(result, CrossCheck):
+        result = with_slip(result, given_levels(reading, len(sites), tolerance), slipped)
     notes = (*result.notes, *notes_on(alternatives, reference.outcome, result.verdict != "disagrees"))
     return replace(result, notes=notes, reading=account_of(reading, len(sites)))

@@ -6,7 +6,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..chain.basis import Basis, magnetisations
 from ..chain.sites import Sites
 from ..runtime.libraries import Array, scipy
 from .matching import fits
@@ -74,25 +73,29 @@ def explain_numbers(levels: Array, numbers: Array, tolerance: float) -> str | No
 
 def _changes(sites: Sites) -> dict[str, Change]:
     """Each acts on the rows, columns and values of the nonzero entries."""
-    mirrored, flipped = Basis(sites).reflected(), Basis(sites).flipped()
+    states, last = sites.site_states, sites.dimension - 1
+    mirrored = np.argsort(np.lexsort(states[::-1])) if states else np.zeros(1, int)
     changes: dict[str, Change] = {
         "site order reversed (site 1 is the leftmost tensor factor)": lambda i, j, x: (mirrored[i], mirrored[j], x),
         "transposed (sigma+ and sigma- exchanged)": lambda i, j, x: (j, i, x),
-        "spin up is index 1, not 0": lambda i, j, x: (flipped[i], flipped[j], x),
+        "spin up is index 1, not 0": lambda i, j, x: (last - i, last - j, x),
     }
     if any(site.dimension != 2 for site in sites.kinds):
         return changes
-    flips = (len(sites) - magnetisations(sites)) // 2
+
+    def flips(rows: Array, columns: Array) -> Array:
+        return sum((own[rows] != own[columns] for own in states), 0 * rows)
+
     return changes | {
-        "sigma+- twice too large in the single spin flips": lambda i, j, x: (i, j, x * (1 + (flips[i ^ j] == 1))),
-        "sigma+- twice too large": lambda i, j, x: (i, j, x * 2.0 ** flips[i ^ j]),
+        "sigma+- twice too large in the single spin flips": lambda i, j, x: (i, j, x * (1 + (flips(i, j) == 1))),
+        "sigma+- twice too large": lambda i, j, x: (i, j, x * 2.0 ** flips(i, j)),
     }
 
 
-def explain_matrix(ours: Array, basis: Basis, theirs: Array, tolerance: float) -> list[str]:
-    """The fewest changes of convention that turn our block in `basis` into theirs; none if no combination does."""
+def explain_matrix(ours: Array, sites: Sites, theirs: Array, tolerance: float) -> list[str]:
+    """The fewest changes of convention that turn our matrix into theirs; none if no combination does."""
     entries, target = scipy.sparse.coo_array(ours), scipy.sparse.csr_array(theirs)
-    identity, changes = scipy.sparse.identity(len(basis), format="csr"), _changes(basis.sites)
+    identity, changes = scipy.sparse.identity(len(ours), format="csr"), _changes(sites)
     found: list[list[str]] = []
     for names in (
         chosen for count in range(min(len(changes) + 1, 5)) for chosen in itertools.combinations(changes, count)
@@ -102,7 +105,7 @@ def explain_matrix(ours: Array, basis: Basis, theirs: Array, tolerance: float) -
         rows, columns, values = entries.row, entries.col, entries.data
         for name in names:
             rows, columns, values = changes[name](rows, columns, values)
-        changed = scipy.sparse.csr_array((values, (rows, columns)), shape=ours.shape)[basis.states][:, basis.states]
+        changed = scipy.sparse.csr_array((values, (rows, columns)), shape=ours.shape)
         for factor in FACTORS:
             allowed, difference = tolerance * max(1.0, abs(float(factor))), target - float(factor) * changed
             shift = complex(difference.diagonal().mean())

@@ -25,8 +25,8 @@ def _could_be_a_level(number: LeftOut, value: complex, check: CrossCheck | Matri
     if abs(value) < _TINY * reach:
         levels = check.levels if isinstance(check, CrossCheck) and not number.label else ()
         return any(abs(complex(level.certified)) < 10 * _TINY * reach for level in levels)
-    # H has no trace, so its low levels are negative.
-    is_low = isinstance(check, CrossCheck) and check.ordering is not None
+    # H has no trace, so its low levels are negative, though not in every sector.
+    is_low = isinstance(check, CrossCheck) and check.ordering is not None and check.inputs.magnetisation is None
     is_a_setting = is_low and number.label and value.real > 0 and len(number.text) <= _SETTING_CHARACTERS
     return abs(value) <= reach and not is_a_setting
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from ..chain.sites import Sites
 from ..errors import InputError, LimitError, UndecidedError
 from ..results.comparisons import CrossCheck, short_text
 from ..results.low_levels import LowLevels
+from . import eckart
 from .compare import check_numbers
 from .doubts import unless_left_out, within_bars
 from .given import Given, Reading, account_of, as_array, centre, checked_tolerance, given_levels, reading_behind
 from .rounding import digits_of, last_places
+from .slips import Slipped, with_slip
 
 _LEVELS_NAMED = 3  # So that a run caught in an excited state is told which.
 _MOST_SOUGHT = 40  # Levels that Lanczos's method is asked for, in search of a number above the lowest.
@@ -44,6 +47,12 @@ def _name(number: int) -> str:
 def _was_searched(result: LowLevels) -> bool:
     """Whether anything has looked for levels between and below these, on this very chain."""
     return result.ordering == "proved" or result.checked_sites == result.inputs.sites
+
+
+def _rounding(given: Given, size: float) -> float:
+    """How far the lowest number may be from what the user's program meant."""
+    units = last_places(np.array([complex(min(given.numbers))]), given.digits or digits_of(given.numbers))
+    return _ROUNDING * size + (0 if units is None else float(units[0]) / 2)
 
 
 def _per_site(result: LowLevels, given: Given) -> Iterator[str]:
@@ -97,8 +106,7 @@ class _Comparison:
     def _findings(self) -> Iterator[str]:
         """For each number, the level that it is or comes nearest to."""
         result, given, discs = self._result, self._given, list(self._result._numbers())
-        units = last_places(np.array([complex(min(given.numbers))]), given.digits or digits_of(given.numbers))
-        rounding = _ROUNDING * abs(complex(result[0])) + (0 if units is None else float(units[0]) / 2)
+        rounding = _rounding(given, abs(complex(result[0])))
         impossible = ", which no variational energy can" * self._chain.is_hermitian
         for j in sorted(range(len(given.numbers)), key=given.numbers.__getitem__):
             number, text = given.numbers[j], short_text(complex(given.numbers[j]))
@@ -157,7 +165,20 @@ def _enough_levels(chain: LowSpectrum, given: int, compare: Callable[[LowLevels]
     return result
 
 
-def check_lowest(values: object, chain: LowSpectrum, tolerance: float | None, partial: bool) -> CrossCheck:
+def _with_guarantee(check: CrossCheck, chain: LowSpectrum, result: LowLevels, given: Given) -> CrossCheck:
+    j = min(range(len(given.numbers)), key=given.numbers.__getitem__)
+    if check.undecided or len(result) < 2:
+        return check
+    doubt = Fraction(_rounding(given, abs(given.array[j])) + given.bars[j])
+    if (weight := eckart.excited_weight(given.numbers[j].re, doubt, result[0], result[1])) is None:
+        return check
+    note = eckart.in_words(weight, result[0].multiplicity > 1, result.ordering == "proved", chain.sites.is_plain)
+    return replace(check, notes=(*check.notes, note), excited_weight=weight)
+
+
+def check_lowest(
+    values: object, chain: LowSpectrum, tolerance: float | None, partial: bool, slipped: Slipped = ()
+) -> CrossCheck:
     """With `partial` the numbers may leave out lower levels. One number may always stand for a degenerate level."""
     checked_tolerance(tolerance, 1.0)
     if values is None:
@@ -170,5 +191,7 @@ def check_lowest(values: object, chain: LowSpectrum, tolerance: float | None, pa
     given = given_levels(reading, len(chain.sites), tolerance)
     result = _enough_levels(chain, len(given.numbers), lambda x: _Comparison(chain, x, given, tolerance, partial))
     check = within_bars(lambda numbers: _Comparison(chain, result, numbers, tolerance, partial).graded(), given)
-    check = unless_left_out(check, reading, given, 2 * chain.norm)
+    check = with_slip(unless_left_out(check, reading, given, 2 * chain.norm), given, slipped)
+    if chain.is_hermitian and not any(note.startswith("Your ") for note in check.notes):
+        check = _with_guarantee(check, chain, result, given)
     return replace(check, reading=account_of(reading, len(chain.sites)))

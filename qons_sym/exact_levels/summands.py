@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from ..algebra.notation import d, eps_m, eps_p, k_m, k_p, p
 from ..chain.representation import ExactMatrices
-from ..chain.sites import Sites
+from ..chain.sites import Sites, require_matrix
 from ..errors import UndecidedError
 from ..expressions.nodes import Expression
 from ..expressions.operators import W
@@ -39,6 +39,9 @@ class Summand:
         self.states, self._rows = states, rows
         self._triangular_blocks = _components(rows, "strong")
         require_polynomial_size(rows[0][0].field, sites_for(max(map(len, self._triangular_blocks))))
+
+    def transposed(self) -> "Summand":
+        return Summand(self.states, [list(column) for column in zip(*self._rows, strict=True)])
 
     @cached_property
     def factors(self) -> Counter[Monic]:
@@ -75,7 +78,7 @@ class Summand:
 
 
 def summands(point: Point, operator: Expression, sites: Sites) -> list[Summand]:
-    require("matrix_sites", sites.size)
+    require_matrix("matrix_sites", sites)
     rows = ExactMatrices(point).rows(operator, sites)
     return [Summand(states, _part(rows, states)) for states in _components(rows, "weak")]
 

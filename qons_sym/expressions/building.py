@@ -292,7 +292,8 @@ class Builder:
             return (scope.get(name) or _named(name)) * _commutator(args)
         if bracket == "[":
             raise ParseError(
-                f"Unknown operator {quoted(name)}; the operators are W, G, Gt, I, B, Bd, Z, H and t(u), and lets."
+                f"Unknown operator {quoted(name)}; the operators are W, G, Gt, I, B, Bd, Z, H, t(u), "
+                "sx to Sm, and lets."
             )
         raise ParseError(f"Unknown function {quoted(name)}; define it with a let, or for a product write {name}*(...).")
 

@@ -20,6 +20,11 @@ _LETTERS = {
     "Gt": r"\tilde{\mathcal{G}}",
     "Z": r"\mathcal{Z}",
 }
+_LETTERS |= {
+    letter + axis: f"{head}^{{{mark}}}"
+    for letter, head in (("s", r"\sigma"), ("S", "S"))
+    for axis, mark in zip("xyzpm", "xyz+-", strict=True)
+}
 
 
 @cache
@@ -118,6 +123,8 @@ def _written(node: Expression) -> str:
             return f"{_LETTERS['Z']}_{{{n}}}"
         case ex.Image(str(name), argument):
             return rf"T_{{{name[1]}}}{'^{-1}' * name.endswith('inv')}\left({_written(argument)}\right)"
+        case ex.LocalSpin(name, site):
+            return f"{_LETTERS[name]}_{{{site}}}"
         case ex.Indexed(name, subscript):
             return f"{_LETTERS[name]}_{{{_index(subscript)}}}"
         case ex.Current(name) | ex.Function(name) | ex.Defined(name):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..errors import ParseError
 from .grammar import syntax_tree
 from .names import KNOWN, Notation, canonical, quoted
+from .nodes import SPINS
 from .positions import check_positions
 from .scopes import Syntax, Uses, branches, free_names
 from .spacing import check_spacing, mend_breaks
@@ -81,8 +82,11 @@ class Definitions:
             self.uses = found
         self.free_names = {name for uses in self.uses.values() for name in uses.names}
 
+    def respelled(self, text: str) -> Spelled:
+        return respelled(text, {*self.clauses, *self.notation.scalars})
+
     def _body(self, clause: Clause) -> tuple[Tokens, Syntax]:
-        tokens, tree = self.syntax(respelled(clause.body), clause.patterns)
+        tokens, tree = self.syntax(self.respelled(clause.body), clause.patterns)
         sides = [side for equation in branches(tree) for side in branches(equation)]
         if len(sides) > 1:
             raise ParseError(f"The right side of a let is one expression, unlike {quoted(clause.body)}.")
@@ -123,7 +127,7 @@ class Definitions:
 
     def _words_of(self, clause: Clause) -> list[str]:
         own = {x.name for x in clause.patterns}
-        items = self._tokens(respelled(clause.body), clause.patterns).items
+        items = self._tokens(self.respelled(clause.body), clause.patterns).items
         items = [x for x in items if x not in own or x.type == "CALL"]
         return [f"{x}()" if x.type in ("FAMILY", "CALL") and x not in self.clauses else x for x in items]
 
@@ -134,7 +138,7 @@ class Definitions:
         return words
 
     def is_operator(self, name: str) -> bool:
-        operators = {"H", *(f"{x}()" for x in (*FAMILIES, *ROOTS_AND_CENTRE, *CURRENTS, "t"))}
+        operators = {"H", *(f"{x}()" for x in (*FAMILIES, *ROOTS_AND_CENTRE, *SPINS, *CURRENTS, "t"))}
         return any(word in operators or SHORT_OPERATOR.fullmatch(word) for word in self._reached(name))
 
 

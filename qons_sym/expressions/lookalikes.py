@@ -41,6 +41,7 @@ def refuse_lookalikes(expression: Expression, undeclared: Collection[str]) -> No
             _COUPLING_OR_G.fullmatch(name) and name in _outside_coefficients(expression)
         ):
             raise ParseError(
-                f"{quoted(name)} looks like an operator. Operators are written W[0], G[1], Gt[1], I[3], H and t(u), "
+                f"{quoted(name)} looks like an operator. Operators are written W[0], G[1], Gt[1], I[3], H, t(u) "
+                "and sz[1], "
                 f"with * between factors; for a scalar of that name, declare it with --symbol or symbols=."
             )

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 ALGEBRAIC = ("s", "eps_p", "eps_m", "k_p", "k_m", "kappa", "kappa_star", "kappa_p", "kappa_m")
 ANGLES = ("phi", "alpha", "theta", "theta_t", "alpha_t")
 FIELDS = ("hx_1", "hy_1", "hz_1", "hx_N", "hy_N", "hz_N")
+ALL_FIELDS = (*FIELDS, "hz_bulk")
 NEPOMECHIE = ("eta", "xi_m", "xi_p", "kappa_m", "kappa_p", "theta_m", "theta_p")
 ALPHA_BETA = ("eta", "alpha_m", "alpha_p", "beta_m", "beta_p", "theta_m", "theta_p")
-SETTABLE = (*ALGEBRAIC, "q", *ANGLES, "x", "x_star", "Delta", *FIELDS, "energy_scale", "u", "v")
-OF_CHAIN = frozenset((*ALGEBRAIC, *FIELDS, "q", "rho", "Delta", "energy_scale"))  # Never a user's own, or an index.
+SETTABLE = (*ALGEBRAIC, "q", *ANGLES, "x", "x_star", "Delta", *ALL_FIELDS, "energy_scale", "u", "v")
+# Never a user's own, or an index.
+OF_CHAIN = frozenset((*ALGEBRAIC, *ALL_FIELDS, "q", "rho", "Delta", "energy_scale"))
 KNOWN = frozenset((*SETTABLE, "rho", "Lambda"))
 
 DECLARE = "declare it with --symbol or symbols="

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, Self, TypeVar, dataclass_transform
+from typing import Any, Literal, Self, TypeVar, dataclass_transform, get_args
 
 from ..errors import InputError, PoleError
 from ..runtime.libraries import sympy
@@ -19,8 +19,10 @@ from .names import OF_CHAIN, Notation
 
 T = TypeVar("T")
 Join = Callable[["Expression", "Expression"], "Expression"]
-FamilyName = Literal["W", "G", "Gt", "I", "B", "Bd", "Z"]
+SpinName = Literal["sx", "sy", "sz", "sp", "sm", "Sx", "Sy", "Sz", "Sp", "Sm"]
+FamilyName = Literal["W", "G", "Gt", "I", "B", "Bd", "Z"] | SpinName
 
+SPINS: tuple[SpinName, ...] = get_args(SpinName)
 LUSZTIG_MAPS = ("T0", "T1", "T0inv", "T1inv")
 FUNCTIONS = ("exp", "log", "cos", "sin", "tan", "cosh", "sinh", "tanh", "coth", "acos", "acosh", "conjugate")
 INVERSE_FUNCTIONS = ("log", "acos", "acosh")  # Each has a branch cut, and vanishes at 1.
@@ -277,6 +279,14 @@ class Image(NamedOperator):
 @_node
 class Hamiltonian(NamedOperator):
     pass
+
+
+@_node
+class LocalSpin(NamedOperator):
+    """A Pauli matrix, or with a capital the spin itself, on the site with this number from 1."""
+
+    name: SpinName
+    site: int
 
 
 @_node

@@ -1,5 +1,7 @@
 """The named operators, by the paper's subscripts, and the two brackets."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..errors import InputError
@@ -86,7 +88,8 @@ def Z(n: Any) -> Expression:
 
 
 H: Expression = ex.Hamiltonian()
-INDEXED = {"W": W, "G": G, "Gt": Gt, "I": I, "B": B, "Bd": Bd, "Z": Z}
+INDEXED: dict[str, Callable[[Any], Expression]] = {"W": W, "G": G, "Gt": Gt, "I": I, "B": B, "Bd": Bd, "Z": Z}
+INDEXED |= {name: partial(_subscripted, name) for name in ex.SPINS}
 
 
 def _mapped(name: str, element: Any) -> Any:

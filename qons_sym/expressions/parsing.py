@@ -18,7 +18,7 @@ from .lets import definitions, typed_lets
 from .names import Notation, quoted
 from .nodes import Expression, Identity
 from .scopes import branches
-from .spelling import Spelled, respelled
+from .spelling import Spelled
 
 PLAIN = Notation()
 _STARRED_KAPPA = re.compile(r"(κ|kappa)\*\s*([-−+/),=]|$)")
@@ -55,10 +55,10 @@ def _claim(spelled: Spelled, notation: Notation) -> Claim:
     return Claim(equations, tokens.is_plain and not conditions, conditions)
 
 
-def _with_signs(text: str, signs: str) -> Spelled:
+def _with_signs(text: str, signs: str, notation: Notation) -> Spelled:
     """With these two for ± and ∓."""
     chosen = _TWO_SIGNS.sub(lambda found: signs[found[0] in (r"\mp", "∓")].ljust(len(found[0])), text)
-    return respelled(chosen)._replace(typed=text)
+    return definitions(notation).respelled(chosen)._replace(typed=text)
 
 
 def parse_claim(text: str, notation: Notation = PLAIN) -> Claim:
@@ -66,8 +66,8 @@ def parse_claim(text: str, notation: Notation = PLAIN) -> Claim:
     if _STARRED_KAPPA.search(text):
         raise ParseError(f"In {quoted(text)} the star after kappa would multiply; write kappa_star.")
     if "=" not in text or not _SIGNED_SUBSCRIPT.search(text):
-        return _claim(Spelled(text, text) if notation.is_ours else respelled(text), notation)
-    upper, lower = (_claim(_with_signs(text, signs), notation) for signs in ("+-", "-+"))
+        return _claim(Spelled(text, text) if notation.is_ours else definitions(notation).respelled(text), notation)
+    upper, lower = (_claim(_with_signs(text, signs, notation), notation) for signs in ("+-", "-+"))
     return Claim(tuple(dict.fromkeys((*upper.equations, *lower.equations))), False, upper.conditions)
 
 

@@ -30,7 +30,7 @@ def to_text(node: Expression) -> str:
         case ex.Bracket(left, right, factor):
             tail = "" if factor in (ex.ONE, ex.Symbol("s")) else f", {to_text(factor)}"
             return f"{'comm' if factor == ex.ONE else 'qcomm'}({to_text(left)}, {to_text(right)}{tail})"
-        case ex.Generator(name, n) | ex.RootVector(name, n):
+        case ex.Generator(name, n) | ex.RootVector(name, n) | ex.LocalSpin(name, n):
             return f"{name}[{n}]"
         case ex.Charge(n):
             return f"I[{n}]"

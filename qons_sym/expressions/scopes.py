@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lark import Token, Tree
 
+from .nodes import SPINS
 from .tokens import FAMILIES, ROOTS_AND_CENTRE, SHORT_OPERATOR
 
 Syntax = Tree[Token]
@@ -59,7 +60,7 @@ def free_names(
     elif head in lets and head not in bound and tree.data in ("name", "unknown", "indexed"):
         yield from ((name, is_index or name in lets[head].indices, True) for name in lets[head].names)
         roles = [is_index or k in lets[head].index_arguments for k in range(len(parts))]
-    elif tree.data == "indexed" and head in (*FAMILIES, *ROOTS_AND_CENTRE):
+    elif tree.data == "indexed" and head in (*FAMILIES, *ROOTS_AND_CENTRE, *SPINS):
         roles = [True] * len(parts)
     elif tree.data == "power":
         roles[1] |= next(leaves(parts[0])) not in ("e", "exp")

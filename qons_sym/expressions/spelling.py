@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
+
+from .spin_spelling import SPIN, spin_replacement
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi "
@@ -17,7 +19,7 @@ _END = r"(?![A-Za-z])"
 _SCRIPT_Z = r"\\(?:mathcal|mathscr)\s*(?:\{\s*Z\s*\}|Z)|\{\s*\\(?:math)?cal\s*Z\s*\}|𝒵"
 _DELTA, _ALPHA = r"(?:\\delta|δ)", r"\s*(?:\\alpha|α)\s*(?:_\s*\{\s*[01]\s*\}|_\s*[01]|[₀₁])"
 _ROOT = rf"(?:\s*(\w*?|\([^(){{}}]*\))\s*{_DELTA}(?:\s*\+({_ALPHA}))?|({_ALPHA}))"
-_SUBSCRIPTS, _SUPERSCRIPTS = "₀-₉ₖₗₘₙₚᵢⱼᵣ₍₎", "⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿᵏˡᵐʲᴺ"
+_SUBSCRIPTS, _SUPERSCRIPTS = "₀-₉ₖₗₘₙₚᵢⱼᵣ₍₎", "⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿᵏˡᵐʲᴺˣʸᶻ"
 _SAME_SIGNS = str.maketrans({"−": "-", "–": "-", "·": "*", "×": "*", "\ufeff": " "})
 
 # What the text keeps of \\, and of \quad, & and the like. Both are white space to the grammar.
@@ -84,7 +86,7 @@ _RULES: list[tuple[str, Replacement]] = [
     (rf"\\({_PROSE})\s*\{{([^{{}}]*)\}}|\{{\s*\\(?:rm|it)\s+([a-z]{{2}}[a-z\s]*)\}}", r" \2\3 "),
     (rf"\\({_FONTS}){_END}", " "),
     ("[\U0001d400-\U0001d7ffℋℐ]", lambda m: _lowered(m[0])),
-    (r"\\hat\s*(?:\{\s*([WGHIt])\s*\}|([WGHIt]))", r" \1\2"),
+    (r"\\hat\s*(?:\{\s*([WGHItS]|\\sigma)\s*\}|([WGHItS]|\\sigma))", r" \1\2"),
     (r"\\(?:wide)?tilde\s*([{\s]*)G", r" \1Gt"),
     (r"\\(?:wide)?tilde\s*(?:\{\s*\\(theta|alpha)\s*\}|\\(theta|alpha))", r" \1\2_t "),
     (r"\{\s*(?:\{\s*(?:\{\s*(W|Gt?|I|H|t)\s*\}|(W|Gt?|I|H|t))\s*\}|(W|Gt?|I|H|t))\s*\}(?=\s*[_^(])", r" \1\2\3 "),
@@ -140,11 +142,13 @@ class Spelled(NamedTuple):
         return is_wide or self.text[start - 1 : start].isspace()
 
 
-def respelled(typed: str) -> Spelled:
+def respelled(typed: str, taken: Collection[str] = ()) -> Spelled:
+    """`taken` are the names to which the user has given a meaning."""
     text, origins = typed.translate(_SAME_SIGNS), None
-    for pattern, replacement in _COMPILED:
+    for pattern, rule in (*_COMPILED, (SPIN, None)):
         if not pattern.search(text):
             continue
+        replacement = spin_replacement(text, taken) if rule is None else rule
         old: list[int] = origins or [*range(len(text) + 1)]
         parts, origins, start = [], [], 0
         for match in pattern.finditer(text):

@@ -8,7 +8,7 @@ from lark import Token
 
 from ..errors import ParseError
 from .names import KNOWN, Notation, bracket_hint, canonical, quoted
-from .nodes import FUNCTIONS, LUSZTIG_MAPS
+from .nodes import FUNCTIONS, LUSZTIG_MAPS, SPINS
 from .spelling import Spelled, is_greek
 
 FAMILIES = ("W", "G", "Gt", "I")
@@ -130,7 +130,9 @@ class Tokens:
         if name in self.defined or (name in FAMILIES and has_subscript) or (is_root and name not in self.bound):
             self.is_plain &= follows in ("[", "(")
             return end, [("FAMILY", name)]
-        if name.endswith("__") and name[:-2] in ROOTS_AND_CENTRE and follows == "[":
+        if name in SPINS and name not in self._known and _ONE_SUBSCRIPT.match(text, end):
+            return end, [("FAMILY", name)]
+        if name.endswith("__") and name[:-2] in (*ROOTS_AND_CENTRE, *SPINS) and follows == "[":
             if name[:-2] in self.bound:
                 raise self.error(match.start(), f"an operator that a let named {name[:-2]} hides", "rename the let")
             return end, [("FAMILY", name[:-2])]
@@ -245,6 +247,7 @@ def _subscript(index: str) -> list[tuple[str, str]]:
     return [("NUMBER" if index.isdigit() else "NAME", index)] * bool(index)
 
 
+_ONE_SUBSCRIPT = re.compile(r"\s*\[[^][,]*\]")  # Before a commutator, sp is a scalar.
 _AFTER = re.compile(r"\s*(\S)")
 _MARKED = re.compile(r"\s*\^\s*\{\s*\(\s*\w+\s*\)\s*\}\s*_")
 _SCALAR_SUBSCRIPT = re.compile(r"\s*_\s*(?:\{\s*(\w+)\s*\}|([0-9]+|[A-Za-z]))")

@@ -1,6 +1,7 @@
 """Searching and rewriting trees."""
 
 from collections.abc import Callable, Iterator, Mapping
+from typing import Literal, cast
 
 from ..errors import InputError
 from ..runtime.size_limits import require
@@ -21,6 +22,8 @@ def named_operator(name: ex.FamilyName, n: int) -> Expression:
         if n and name != "Bd":
             raise InputError(f"There is no {'central element' if name == 'Z' else 'generator'} {name}[{n}].")
         return ex.ZERO if n else AT_ZERO[name]
+    if name in ex.SPINS:
+        return ex.LocalSpin(name, n)
     require("level", n // 2 if name == "I" else max(-n, n - 1))
     match name:
         case "I":
@@ -30,12 +33,21 @@ def named_operator(name: ex.FamilyName, n: int) -> Expression:
             return ex.Central(n)
         case "B" | "Bd":
             return ex.RootVector(name, n)
-    return ex.Generator(name, n)
+    return ex.Generator(cast(Literal["W", "G", "Gt"], name), n)
+
+
+def is_spin(node: Expression) -> bool:
+    """On a site that is a number, or a formula in indices."""
+    return isinstance(node, ex.LocalSpin | ex.Indexed) and node.name in ex.SPINS
+
+
+def has_spins(*expressions: Expression) -> bool:
+    return any(map(is_spin, nodes(*expressions)))
 
 
 def image(name: str | None, argument: Expression, values: tuple[Expression, ...] = ()) -> Expression:
     for node in nodes(argument):
-        if isinstance(node, ex.Hamiltonian | ex.Transfer | ex.ExplicitMatrix):
+        if isinstance(node, ex.Hamiltonian | ex.Transfer | ex.ExplicitMatrix) or is_spin(node):
             raise InputError(f"{name} acts on elements of the algebra, and {node} belongs to a chain.")
     return argument if ex.is_scalar(argument) else ex.Image(name, argument, values)
 

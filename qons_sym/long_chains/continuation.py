@@ -15,6 +15,7 @@ from ..bethe.real_roots import RealRoots
 from ..bethe.settings import Setting, Vector
 from ..certify.newton import Matrix
 from ..certify.paths import Path, PathLost
+from ..chain.couplings import NOT_INTEGRABLE, is_integrable
 from ..scalars.point import Point
 from ..scalars.precision import working_precision
 from .starts import Start
@@ -31,6 +32,8 @@ class Effort(NamedTuple):
 
 def obstacle(task: Task) -> str | None:
     """Why the fields of this chain cannot be moved."""
+    if not is_integrable(task.point):
+        return f"{NOT_INTEGRABLE}, so the fields cannot be moved."
     if task.length < 4 or not task.is_real or task.direction.imag:
         return "Moving the fields needs four sites or more, and real fields, Delta and energy_scale."
     if (task.delta * task.direction).real > -1:

@@ -5,9 +5,8 @@ takes. Neither is a proof.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 from flint import arb
@@ -18,7 +17,7 @@ from ..errors import GaveUp, LimitError
 from ..scalars.precision import working_precision
 from .continuation import Effort, followed
 from .sparse_states import lowest_states
-from .starts import Family, Start, own_fields, starts, weak_fields
+from .starts import Family, Start, direct_families, own_fields, starts, weak_fields
 from .task import Seed, Task
 
 Each = Callable[[Callable[[Start], Seed | None], Sequence[Start]], list[Seed | None]]
@@ -94,10 +93,10 @@ class _Paths:
             self._follow(starts(task, weak_fields(task, -1), count)[2:], _WALL_CARE)
         return is_settled
 
-    def from_own_fields(self, family: Family, may_skip: bool = False) -> list[float]:
+    def from_own_fields(self, family: Family, may_skip: bool = False, spares: int = 1) -> list[float]:
         """The heights that its paths reach. At the goal, a start that is too high need not be followed."""
         task, heights = self._task, list(map(self._task.height, self.seeds))
-        begun = starts(task, family, self._count + 1)
+        begun = starts(task, family, self._count + spares)
         if may_skip and family.is_at_goal and len(heights) >= self._count:
             ceiling = heights[self._count - 1] + 2 * task.distance
             begun = [x for x in begun if x.energy < ceiling]
@@ -124,7 +123,7 @@ def is_quick_for_lanczos(task: Task) -> bool:
 
 def _reference(task: Task, count: int) -> tuple[Task, list[float]]:
     """The chain itself or a model of it, and its lowest levels at the waypoint."""
-    models = [replace(task, length=size - task.length % 2) for size in _MODEL_SITES if size < task.length]
+    models = [task.shortened(size - task.length % 2) for size in _MODEL_SITES if size < task.length]
     for chain in [task] * is_quick_for_lanczos(task) + models:
         try:
             return chain, lowest_states(chain, 1, min(count, chain.dimension))[0].real.tolist()
@@ -148,9 +147,35 @@ def _needed_families(trial: _Paths, model: Task, wanted: list[float]) -> tuple[l
     return needed, all(_same(height, reached) is not None for height in wanted)
 
 
+def _in_sector(task: Task, count: int, each: Each, model: Task, reference: list[float]) -> Seeds:
+    """The lowest level of a sector is never degenerate, by Perron and Frobenius, so a path cannot lose it.
+
+    Higher ones cross freely, and the model shows which families of starts, and how many of each, reach them.
+    """
+    trial, needed = _Paths(model, count, each if model is task else _one_by_one, False), dict[int, int]()
+    wanted = reference[:count] if model is task or count == 1 else reference
+    for spares, (k, family) in product((int(count > 1), 4), enumerate(direct_families(model))):
+        if missing := trial.missing(wanted):
+            trial.from_own_fields(family, spares=spares)
+            needed |= {k: spares} if trial.missing(wanted) != missing else {}
+    if trial.missing(reference[:count]):
+        raise GaveUp(f"At N = {model.length}, Lanczos's method finds a level that moving the fields misses")
+    if model is task:
+        return Seeds(trial.seeds, task.length, min(trial.missing(reference), default=reference[-1]))
+    paths = _Paths(task, count, each, False)
+    for k, family in enumerate(direct_families(task)):
+        if k in needed or (count > 1 and family.is_at_goal):
+            paths.from_own_fields(family, may_skip=True, spares=needed.get(k, 1))
+    if len(paths.seeds) < count:
+        raise GaveUp("Levels were lost while the fields were moved")
+    return Seeds(paths.seeds, model.length)
+
+
 def seeds(task: Task, count: int, each: Each, is_hasty: bool) -> Seeds:
     """At least `count`. In haste long paths are given up, since Lanczos's method can take over."""
     model, reference = _reference(task, count + 1)
+    if task.magnetisation is not None:
+        return _in_sector(task, count, each, model, reference)
     needed, suffice = list[Family](), False
     if reference:
         trial = _Paths(model, count, each if model is task else _one_by_one, is_hasty)

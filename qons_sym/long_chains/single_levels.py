@@ -122,6 +122,8 @@ class SingleLevels:
         moves = (self._height_of(level) - self._task.height(seed) for level, seed in zip(levels, seeds, strict=True))
         if self._task.is_real and any(abs(move) > self._reach(self._task.height(seeds[0])) / 2 for move in moves):
             return None
+        if any(self._task.magnetisation not in (None, level.magnetisation) for level in levels):
+            return None
         for group in overlapping_groups([unpacked(level.energy) for level in levels]):
             nudged = {levels[k].magnetisation for k in group if levels[k].is_nudged}
             for k in group:
@@ -134,7 +136,7 @@ class SingleLevels:
     def _with_partners(self, levels: list[Level]) -> list[Level]:
         """Those that a symmetry adds: of opposite magnetisation, or with U_q(sl₂) of every smaller one too."""
         point = self._task.point
-        if not (self._task.is_diagonal and all_vanish(point, LEFT.z + RIGHT.z)):
+        if self._task.magnetisation is not None or not (self._task.is_diagonal and all_vanish(point, LEFT.z + RIGHT.z)):
             return levels
         has_multiplets, partners = all_vanish(point, LEFT.z**2 - DELTA**2 + 1), list[Level]()
         for group in overlapping_groups([unpacked(level.energy) for level in levels]):

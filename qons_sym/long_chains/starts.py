@@ -87,17 +87,31 @@ def own_fields(task: Task) -> list[Family]:
     return families
 
 
-def _neighbours(numbers: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+def direct_families(task: Task) -> list[Family]:
+    """Those whose paths keep the magnetisation, with the chain's own fields first."""
+    weak = [weak_fields(task, turn)._replace(is_direct=True) for turn in (1, -1)]
+    return [*sorted(own_fields(task), key=lambda family: not family.is_at_goal), *weak]
+
+
+def rough_ground_energy(task: Task, magnetisation: int) -> float:
+    """Of a sector, times `direction`, as if the z fields were too weak to matter."""
+    delta = (task.delta * task.direction).real
+    chain = RealRoots(task.length, delta, (max(delta - 1, 0) + _margins(delta)[0],) * 2)
+    momenta = chain.momenta(tuple(range(1, (task.length - abs(magnetisation)) // 2 + 1)))
+    return math.inf if momenta is None else chain.energy(momenta)
+
+
+def _neighbours(numbers: tuple[int, ...], keeps_sector: bool) -> Iterator[tuple[int, ...]]:
     """The I_j with one of them raised, and if none is yet, without the last."""
     for k, number in enumerate(numbers):
         if number + 1 not in numbers:
             yield *numbers[:k], number + 1, *numbers[k + 1 :]
-    if numbers[-1] == len(numbers) > 1:
+    if not keeps_sector and numbers[-1] == len(numbers) > 1:
         yield numbers[:-1]
 
 
 def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
-    """The lowest `count`, of any magnetisation, if there are so many."""
+    """The lowest `count`, of any magnetisation unless the task has one, if there are so many."""
     delta = (task.delta * task.direction).real
     heap: list[tuple[float, int, tuple[int, ...], Array]] = []
     seen: set[tuple[int, tuple[int, ...]]] = set()
@@ -111,8 +125,9 @@ def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
         return energy
 
     for sign in family.signs:  # Near Δ = −1 a field polarises the whole chain, so go on while the energy falls.
-        lowest = math.inf
-        for reversed_spins in range((task.length + 1) // 2, 0, -1):
+        lowest, choices = math.inf, range((task.length + 1) // 2, 0, -1)
+        own = None if task.magnetisation is None else (task.length - sign * task.magnetisation) // 2
+        for reversed_spins in choices if own is None else [own] * (own <= choices[0]):
             energy = consider(sign, tuple(range(1, reversed_spins + 1)))
             if energy is not None and energy > lowest:
                 break
@@ -124,6 +139,6 @@ def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
         # A level can be reached from all up and from all down.
         if not any(m == magnetisation and math.isclose(x.energy, energy, rel_tol=1e-11) for m, x in kept):
             kept.append((magnetisation, Start(family, sign, momenta, energy)))
-        for neighbour in _neighbours(numbers):
+        for neighbour in _neighbours(numbers, task.magnetisation is not None):
             consider(sign, neighbour)
     return [start for _, start in kept]

@@ -11,10 +11,10 @@ from flint import acb, arb
 from ..bethe.settings import NAMES, Setting, is_hermitian
 from ..certify.newton import Matrix
 from ..chain.couplings import all_vanish, given_couplings
-from ..chain.hamiltonian import DELTA, ENERGY_SCALE
+from ..chain.hamiltonian import BULK, DELTA, ENERGY_SCALE
 from ..chain.parameters import Parameters
 from ..chain.representation import point_for
-from ..chain.sites import Sites
+from ..chain.sites import Sector, Sites
 from ..errors import GaveUp
 from ..expressions.nodes import call, sqrt
 from ..expressions.operators import H
@@ -56,12 +56,21 @@ class Task:
     delta: complex
     direction: complex  # Levels are ordered by the real part of this times their energy, without the energy scale.
     lopsided: tuple[float, float] = (1, 1)  # For complex fields, the size of each end's transverse one, if above 1.
+    magnetisation: int | None = None  # Only the levels of this sector are wanted.
 
     @classmethod
-    def of(cls, parameters: Parameters, length: int) -> Task:
+    def of(cls, parameters: Parameters, length: int, magnetisation: int | None = None) -> Task:
         point = point_for(parameters, H)
         is_diagonal = given_couplings(point).is_diagonal
-        task = cls(parameters, length, is_hermitian(point), is_diagonal, point.floating(DELTA), direction_of(point))
+        task = cls(
+            parameters,
+            length,
+            is_hermitian(point),
+            is_diagonal,
+            point.floating(DELTA),
+            direction_of(point),
+            magnetisation=magnetisation,
+        )
         if task.is_real:
             return task
         with working_precision(128):
@@ -69,12 +78,32 @@ class Task:
         return replace(task, lopsided=(max(1, hx, hy), max(1, gx, gy)))
 
     @property
+    def sites(self) -> Sites:
+        return (
+            Sites.of(self.length)
+            if self.magnetisation is None
+            else Sector.within(Sites.of(self.length), self.magnetisation)
+        )
+
+    @property
     def dimension(self) -> int:
-        return Sites.of(self.length).dimension
+        return (
+            2**self.length
+            if self.magnetisation is None
+            else math.comb(self.length, (self.length - self.magnetisation) // 2)
+        )
+
+    def shortened(self, length: int) -> Task:
+        """A model of the same parity. Its sector keeps a small magnetisation, or a few reversed spins."""
+        if (m := self.magnetisation) is None:
+            return replace(self, length=length)
+        reversed_spins, most = (self.length - abs(m)) // 2, length // 2
+        own = min(reversed_spins, max(most - abs(m) // 2, most // 2))
+        return replace(self, length=length, magnetisation=(length - 2 * own) * (1 if m > 0 else -1))
 
     @property
     def point(self) -> Point:
-        return self.parameters._point(ENERGY_SCALE, *NAMES)
+        return self.parameters._point(ENERGY_SCALE, BULK, *NAMES)
 
     def require_doubles(self) -> None:
         with working_precision(128):

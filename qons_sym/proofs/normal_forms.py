@@ -18,7 +18,7 @@ from ..expressions import nodes as ex
 from ..expressions.instances import SITES
 from ..expressions.nodes import Central, Charge, Current, Expression, Generator, Image, RootVector, Series, Symbol
 from ..expressions.operators import charge_in_generators
-from ..expressions.traversal import G_ZERO, nodes, operator_kinds, operators_in
+from ..expressions.traversal import G_ZERO, has_spins, nodes, operator_kinds, operators_in
 from ..runtime.caching import cached_property
 from ..scalars.point import Point
 
@@ -76,6 +76,8 @@ def series_variables(point: Point, *arguments: Expression) -> tuple[str, ...]:
 def refuse_chain_operators(expression: Expression) -> None:
     if operator_kinds(expression) & {ex.Hamiltonian, ex.Transfer, ex.ExplicitMatrix}:
         raise InputError("H and t(u) belong to a chain, not to the abstract algebra; use prove on chains for them.")
+    if has_spins(expression):
+        raise InputError("Local spins belong to a chain, not to the abstract algebra; use prove with --sites for them.")
 
 
 def require_element(point: Point, expression: Expression, algebra: str) -> None:

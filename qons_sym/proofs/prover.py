@@ -80,6 +80,8 @@ class Decision:
 
     @cached_property
     def _fails_early(self) -> bool:
+        if ex.LocalSpin in operator_kinds(self.residual):  # Then no other chain says anything about this one.
+            return True
         return any(map(self._screen, dict.fromkeys(map(self._short, (1, 2, 3)))))
 
     def _first_failure(self, screened: Iterable[int]) -> Position | None:

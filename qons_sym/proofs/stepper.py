@@ -9,6 +9,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from flint import fmpz
@@ -20,9 +21,10 @@ from ..algebra.words import Letters, Vector, Words, combined
 from ..chain.centre import central_operator
 from ..chain.coefficients import epsilons, linear_factors
 from ..chain.currents import current_in_series
-from ..chain.hamiltonian import DELTA, LEFT
+from ..chain.hamiltonian import BULK, DELTA, LEFT
+from ..chain.local_spins import spin_matrix
 from ..chain.representation import LEFT_PARAMETERS, start_value, step_for
-from ..chain.site_step import StartValues
+from ..chain.site_step import StartValues, Step
 from ..chain.sites import ANY_CASIMIR, ANY_V, Chains, Place, Site, Sites
 from ..chain.sklyanin import transfer_terms
 from ..expressions import nodes as ex
@@ -36,6 +38,21 @@ from .hamiltonian_letters import PartOfH, hamiltonian_terms, start_of_part, step
 Blocks = dict[Place, Vector]  # The entries that are not zero.
 
 _OF_ONE_SITE = (ANY_V.name, ANY_CASIMIR.name)
+
+
+@dataclass(frozen=True)
+class _Spin:
+    name: str
+    depth: int  # The number of sites after its own.
+
+
+def _step_of(code: Any, site: Site) -> Step:
+    if isinstance(code, _Spin):
+        matrix, rest = (
+            (site.one, _Spin(code.name, code.depth - 1)) if code.depth else (spin_matrix(code.name, site), None)
+        )
+        return Step(tuple((*place, c, rest) for place, c in matrix.items()))
+    return step_of_part(code, site) if isinstance(code, PartOfH) else step_for(code, site)
 
 
 def _blocks(terms: Mapping[Place, list[tuple[Letters, Element]]]) -> Blocks:
@@ -74,6 +91,9 @@ class Stepper:
             return self.expand((central_operator if self._chains.is_plain else central_in_generators)(node.subscript))
         if isinstance(node, ex.Series | ex.OfSites):
             return {(node,): self.point.field.one}
+        if isinstance(node, ex.LocalSpin):
+            assert isinstance(self._chains, Sites)
+            return {(_Spin(node.name, len(self._chains) - node.site),): self.point.field.one}
         terms = (
             transfer_terms(node.argument) if isinstance(node, ex.Transfer) else hamiltonian_terms(self._chains.first)
         )
@@ -118,7 +138,7 @@ class Stepper:
         return _blocks(terms)
 
     def _letter_image(self, code: Any, site: Site) -> Blocks:
-        step = step_of_part(code, site) if isinstance(code, PartOfH) else step_for(code, site)
+        step = _step_of(code, site)
         exact, terms = self.point.exact, defaultdict[Place, list[tuple[Letters, Element]]](list)
         for row, column, c, source in step.terms:
             terms[row, column].append((() if source is None else (source,), exact(c)))
@@ -154,7 +174,7 @@ class Stepper:
         The vector vanishes on a chain exactly when all these do, and they have smaller coefficients.
         """
         arguments = [arg for node in operators_in(expression) for arg in node.children]
-        inner = Point(self.point.definitions, [*LEFT_PARAMETERS, *LEFT, DELTA, *arguments, *self._chains.scalars])
+        inner = Point(self.point.definitions, [*LEFT_PARAMETERS, *LEFT, DELTA, BULK, *arguments, *self._chains.scalars])
         return self._by_monomials(vector, set(self.point.field.symbols) - {*inner.symbols, *_OF_ONE_SITE})
 
     def for_each_site(self, entry: Vector, site: Site) -> list[Vector]:

@@ -24,7 +24,7 @@ from ..expressions.nodes import ONE, ZERO, Current, Expression, Generator, OfSit
 from ..expressions.operators import H, charge_in_generators
 from ..expressions.traversal import replaced
 from ..scalars.field import Element
-from .hamiltonian_letters import BULK, PartOfH, link_names
+from .hamiltonian_letters import BODY, PartOfH, link_names
 from .induction import Residuals
 from .stepper import Stepper
 
@@ -98,7 +98,7 @@ def transfer_induction(site: Site) -> Residuals:
 
 
 def energy_induction() -> Residuals:
-    """At u = 1, M = ε₊ + ε₋, and (d/2)M′/M is the bulk of H, plus NΔ, plus a bond to the auxiliary space."""
+    """At u = 1, M = ε₊ + ε₋, and (d/2)M′/M is the body of H, plus NΔ, plus a bond to the auxiliary space."""
     point, size, site = Parameters()._point(*NINE_PARAMETERS), eps_p + eps_m, SPIN_HALF
     stepper, exact = Stepper(point, False, EVERY_CHAIN), point.exact
     words, count = stepper.words, OfSites(ONE, 1)
@@ -108,7 +108,7 @@ def energy_induction() -> Residuals:
 
     def slope(i: int, j: int) -> Vector:
         terms = [(PartOfH("link", name), site_matrix(name).get((i, j), ZERO)) for name in link_names(site)]
-        return combined(((code,), exact(c)) for code, c in [*terms, *[(BULK, ONE), (count, DELTA)] * (i == j)])
+        return combined(((code,), exact(c)) for code, c in [*terms, *[(BODY, ONE), (count, DELTA)] * (i == j)])
 
     def base(i: int, j: int) -> Iterator[Element]:
         yield exact(at(K_MINUS[i, j], ONE) - int(i == j) * size)

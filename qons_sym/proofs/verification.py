@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from .. import catalogue
 from ..chain.coefficients import energy_from_charges
+from ..chain.couplings import has_uniform_field
 from ..chain.hamiltonian import why_no_hamiltonian
 from ..chain.parameters import Parameters
 from ..chain.poles import require_finite
@@ -85,7 +86,11 @@ def _induction_tasks(parameters: Parameters, chains: Chains, skipped: list[str])
         "c4": (induction.linear_relation_inductions(site), linear),
         "PBW": (induction.exchange_rule_induction(site), linear),
         "tfin": (transfer_induction(site), linear + t() + I(1)),
-    } | ({"E": (energy_induction(), linear + I(1) + energy_from_charges(1) + H)} if chains.is_plain else {})
+    } | (
+        {"E": (energy_induction(), linear + I(1) + energy_from_charges(1) + H)}
+        if chains.is_plain and not without_h(parameters, chains)
+        else {}
+    )
     for label, (steps, ingredients) in inductions.items():
         try:
             require_finite(point_for(parameters, ingredients), ingredients, chains)
@@ -185,8 +190,10 @@ def _with_shortcuts(
         yield name, partial(_if_finite, parameters, x, sites, partial(attempt, name)) if x.degree > 1 else tasks[name]
 
 
-def _without_h(chains: Chains) -> str | None:
+def without_h(parameters: Parameters, chains: Chains) -> str | None:
     """Why the relations with H are left out, if they are."""
+    if has_uniform_field(parameters._point()):
+        return "The paper's H has no hz_bulk."
     if isinstance(chains, Sites) and len(chains.kinds) > 1 and chains.size > _IMPURITY_SITES:
         return (
             why_no_hamiltonian(chains)
@@ -209,7 +216,7 @@ def catalogue_tasks(
         skipped.append("(c4), (tfin), (E) and Appendix A need at least one site.")
     if sites and is_short:
         relations |= catalogue.relations_on(sites)
-    if cause := _without_h(chains):
+    if cause := without_h(parameters, chains):
         skipped.append(f"the relations with H. {cause}")
     elif chains.kinds[1:]:
         skipped.append("[H, I] = 0 beyond these levels, which needs equal sites.")

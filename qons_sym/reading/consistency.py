@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence, Sized
 from ..results.algebraic import CharacteristicPolynomial, Coefficients, Matrix
 from ..results.base import Result
 from ..results.exact import ExactEigenstates, ExactSpectrum
+from ..results.expectations import Expectations
 from ..results.low_levels import BetheRoots, LowLevels
 from ..results.solution import Sectors
 from ..results.spectra import Eigenstates, Levels, Spectrum
@@ -21,7 +22,7 @@ def _all_of_length(rows: Sequence[Sized], length: int) -> bool:
 
 def _is_dimension(size: int, result: Result) -> bool:
     sites = result.inputs.sites
-    if result.inputs.spins:
+    if result.inputs.dimension:
         return size == result.inputs.dimension
     return isinstance(sites, int) and size.bit_count() == 1 and size.bit_length() == sites + 1
 
@@ -55,6 +56,11 @@ def _conditions(result: Result) -> Iterator[tuple[bool, str]]:
             count = sum(value.multiplicity for value in result)
             yield isinstance(result.inputs.sites, int), "the number of sites is missing"
             yield count >= (result.inputs.count or 1), "there are fewer levels than were asked for"
+        case Expectations(values=values):
+            counts = [(len(x._numbers), len(x._closed_forms)) for x in values]
+            whole = (result.multiplicity * (result.energy is not None), result.multiplicity * bool(result.exact_energy))
+            yield bool(values) and any(whole) and set(counts) == {whole}, "there is not one value for each state"
+            yield len({tuple(x.indices) for x in values}) == 1, "the indices differ"
         case BetheRoots():
             yield bool(result) and all(x.boundary is None or len(x.boundary) == 4 for x in result), "a level is damaged"
             yield all((x.boundary is None) == (x.roots is None) == (x.C is None) for x in result), "a level is damaged"

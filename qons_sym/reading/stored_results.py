@@ -10,7 +10,7 @@ import msgspec
 
 from ..api.normal_form import NormalForm
 from ..errors import ParseError
-from ..results import algebraic, comparisons, exact, low_levels, solution, spectra, sweeps, verdicts
+from ..results import algebraic, comparisons, exact, expectations, low_levels, solution, spectra, sweeps, verdicts
 from ..results.base import Result
 from ..runtime.size_limits import require
 from ..scalars.enclosure import Eigenvalue, Enclosure
@@ -27,6 +27,7 @@ KINDS: dict[str, type[Result]] = {
     "spectrum": spectra.Spectrum,
     "lowest": low_levels.LowLevels,
     "bethe": low_levels.BetheRoots,
+    "expect": expectations.Expectations,
     "exact-spectrum": exact.ExactSpectrum,
     "exact-eigenstates": exact.ExactEigenstates,
     "levels": spectra.Levels,

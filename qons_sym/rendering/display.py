@@ -20,10 +20,12 @@ def contents(result: Result) -> tuple[str, ...]:
 
 
 def sites_line(result: Result) -> str | None:
-    """Verdicts say this themselves."""
+    """Where they are not the paper's, or only one sector counts. Verdicts name their sites themselves."""
     inputs = result.inputs
     is_wanted = inputs.spins and not isinstance(result, Verdict | Verification | Relations)
-    return f"sites: {sites_in_words(inputs.spins, inputs.inhomogeneities)}" if is_wanted else None
+    parts = [f"sites: {sites_in_words(inputs.spins, inputs.inhomogeneities)}"] * bool(is_wanted)
+    parts += [f"sector: magnetisation {inputs.magnetisation}"] * (inputs.magnetisation is not None)
+    return "; ".join(parts) or None
 
 
 def whole_layout(result: Result) -> list[Block]:

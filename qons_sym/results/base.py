@@ -37,6 +37,8 @@ class Inputs:
     spins: tuple[str, ...] | str | None = None  # Site 1 first; or one for every N, or "any". None is spin 1/2.
     inhomogeneities: tuple[str, ...] | str | None = None  # None is all 1, and "symbolic" is any.
     dimension: int | None = None  # Where it is not 2^N.
+    magnetisation: int | None = None  # Of the one sector that was asked for.
+    level: int | None = None  # In which expectation values are taken.
 
     def assuming(self, *clauses: str) -> Inputs:
         return replace(self, assumed=tuple(dict.fromkeys((*(self.assumed or ()), *clauses)))) if clauses else self

@@ -38,7 +38,7 @@ class CrossCheck(_Comparison, Result):
 
     `skipped` are the levels that a partial list leaves out below its highest. `reading` says how a file was read.
     Against the lowest levels, `ordering` is theirs. `undecided` gives the reasons why there is no verdict, and `agrees`
-    is then False.
+    is then False. `excited_weight` bounds the weight outside the ground level, for a state of the lowest energy given.
     """
 
     agrees: bool
@@ -54,6 +54,7 @@ class CrossCheck(_Comparison, Result):
     reading: str | None = None
     ordering: Literal["proved", "numerical"] | None = None
     undecided: tuple[str, ...] = ()
+    excited_weight: float | None = None
 
     @property
     def correct_digits(self) -> int:

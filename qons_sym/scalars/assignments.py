@@ -18,7 +18,7 @@ from .point import Point
 def _meant(name: str) -> str | None:
     if field := re.fullmatch(r"h_?([xyz])_?(.*)", name):
         first, last = f"h{field[1]}_1", f"h{field[1]}_N"
-        return f"{first} or {last}, the fields on the first and the last site"
+        return f"{first} or {last}, the fields on the first and the last site" + ", or hz_bulk" * (field[1] == "z")
     return next(iter(difflib.get_close_matches(name, set(SETTABLE) - {name}, n=1, cutoff=0.7)), None)
 
 

@@ -91,6 +91,8 @@ _writer = lru_cache(maxsize=64)(_Writer)
 
 
 def readable(element: Element) -> Expression:
+    if (field := element.field).squares:
+        element = field.without_squares(element.numerator) / field.without_squares(element.denominator)
     if not element:
         return ex.ZERO
     writer = _writer(element.field)

@@ -4,6 +4,7 @@ A field has three kinds of generators: θ for all its algebraic constants, the f
 are the constants such as exp(0.6i) that satisfy no known polynomial equation. An element is a cancelled
 quotient whose denominator is free of θ. Without atoms that form is canonical. Atoms may depend on each other,
 so a form that is not zero may still have the value zero: `is_zero` settles that rigorously or says it cannot.
+The last atoms may be square `roots` of formulas in the symbols, which `without_squares` reduces.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from flint import acb, acb_poly, fmpq_poly, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 
 from ..errors import PoleError, UndecidedError
 from ..expressions.nodes import Expression, Function, Symbol, product, total
+from ..expressions.traversal import symbols_in
 from ..runtime.caching import cached_property
 from ..runtime.size_limits import require
 from .constants import linear_form, radical
@@ -39,6 +41,7 @@ class Field:
         constants: tuple[Expression, ...],
         enclose: Enclose,
         is_zero: Callable[[Expression], bool],
+        roots: tuple[Expression, ...] = (),
     ) -> None:
         """`enclose` and `is_zero` evaluate any constant, whether or not it lies in this field."""
         self.enclose, self._is_zero = enclose, is_zero
@@ -47,7 +50,8 @@ class Field:
             self.numbers = self.numbers.extended(constant, enclose)
         self.degree = self.numbers.degree
         self.symbols = symbols
-        self.atoms = tuple(c for c in constants if c not in self.numbers.images)
+        self.atoms = (*(c for c in constants if c not in self.numbers.images), *roots)
+        self.squares: list[Element] = []  # Of the roots. Whoever makes the field fills them in.
         self.variables = (*map(Symbol, symbols), *self.atoms)
         # θ comes first in the lexicographic order, so that % reduces by its minimal polynomial.
         self.context = fmpz_mpoly_ctx.get(("theta", *(f"v{k}" for k in range(len(self.variables)))), "lex")
@@ -123,15 +127,30 @@ class Field:
             cofactor = multiple - sum((part * trace for part, trace in parts), self.zero.numerator) / k
         return cofactor, self.reduced(polynomial * cofactor)
 
+    def without_squares(self, polynomial: Polynomial) -> Element:
+        """The same value, in which no root has a power above 1."""
+        value = self.polynomial(polynomial)
+        for root, square in zip(reversed(self.context.gens()), reversed(self.squares), strict=False):
+            parts, rest = [], value.numerator
+            while rest:
+                rest, part = divmod(rest, root**2)
+                parts.append(part)
+            value = self.horner(parts, square) * Element(self, self.unit, value.denominator)
+        return value
+
     def vanishes(self, polynomial: Polynomial) -> bool:
+        """The roots are taken to be independent, as those of different q-numbers are."""
+        polynomial = self.without_squares(polynomial).numerator if self.squares else polynomial
         if polynomial.is_zero():
             return True
         first_atom = 1 + len(self.symbols)
-        if not self.atoms or not any(polynomial.degrees()[first_atom:]):
+        first_root = first_atom + len(self.atoms) - len(self.squares)
+        if not self.atoms or not any(polynomial.degrees()[first_atom:first_root]):
             return False
         coefficients: dict[Hashable, _Terms] = defaultdict(list)
         for exponents, c in polynomial.terms():
-            coefficients[exponents[1:first_atom]].append((exponents[0], exponents[first_atom:], c))
+            constant = (*exponents[first_atom:first_root], *[0] * len(self.squares))
+            coefficients[exponents[1:first_atom], exponents[first_root:]].append((exponents[0], constant, c))
         doubt = None
         for terms in sorted(coefficients.values(), key=len):
             try:
@@ -214,7 +233,10 @@ class Field:
         return not (a - b).contains(0)
 
     def _terms_ball(self, terms: _Terms) -> Ball:
-        theta, atoms = self.numbers.theta(self.enclose), [self.enclose(atom) for atom in self.atoms]
+        theta, atoms = (
+            self.numbers.theta(self.enclose),
+            [acb(1) if symbols_in(x) else self.enclose(x) for x in self.atoms],
+        )
         return sum(
             (math.prod((a**n for a, n in zip(atoms, ns, strict=True) if n), start=c * theta**k) for k, ns, c in terms),
             acb(0),

@@ -23,9 +23,15 @@ from .precision import Ball, NeedsPrecision, rational_ball, with_rising_precisio
 
 T = TypeVar("T")
 
+_RADICAND = "the radicand "
 _SHORT = 100  # A product with a factor this short costs little more than its other factor did.
 # Where each function has a pole or a logarithmic singularity, as the zero of another.
 _SINGULAR = {"tan": "cos", "tanh": "cosh", "coth": "sinh", "log": None}
+
+
+def radicand_symbol(name: object) -> Symbol:
+    """The square root of such a symbol may hold free symbols, which that of any other formula may not."""
+    return Symbol(f"{_RADICAND}{name}")
 
 
 class Point:
@@ -64,6 +70,8 @@ class Point:
     def _constant(self, node: Expression) -> Expression:
         closed = self.expanded(node)
         if free := symbols_in(closed):
+            if isinstance(node, Power) and str(node.base).startswith(_RADICAND) and node.exponent == Fraction(1, 2):
+                return ex.sqrt(cancelled(closed.children[0]))
             raise ParameterError(
                 f"{node} is not a rational function of the symbol {min(free)}; give that symbol a value."
             )
@@ -79,7 +87,8 @@ class Point:
                 continue
             seen.add(node)
             if is_primitive(node):
-                found.update(primitives_in(self._constant(node)))
+                found.update(primitives_in(constant := self._constant(node)))
+                pending += constant.children if symbols_in(constant) else ()
             elif isinstance(node, Symbol) and node.name in self.definitions:
                 pending.append(self.definitions[node.name])
             else:
@@ -106,7 +115,7 @@ class Point:
 
     def _evaluate(self, node: Expression) -> Element:
         field = self.field  # Making it refuses a root of a symbol.
-        if is_irrational_step(node):
+        if is_irrational_step(node) and not symbols_in(self.expanded(node)):
             self._check_finite(node)
         match node:
             case _ if node in field.leaves:
@@ -245,7 +254,13 @@ def _constant_point(constant: Expression) -> Point:
 
 @lru_cache(maxsize=256)
 def _field(symbols: tuple[str, ...], constants: tuple[Expression, ...]) -> Field:
-    return Field(symbols, constants, constant_ball, lambda constant: Point({}, []).vanishes(constant))
+    roots = tuple(x for x in constants if symbols_in(x))
+    numbers = tuple(x for x in constants if x not in roots)
+    field = Field(symbols, numbers, constant_ball, lambda constant: Point({}, []).vanishes(constant), roots)
+    within = Point({}, [])
+    within.field = field
+    field.squares = [within.exact(root.children[0]) for root in roots]
+    return field
 
 
 def exactly(node: Expression) -> Element:

@@ -9,6 +9,7 @@ from flint import arb
 from ..certify.clusters import Cluster
 from ..certify.eigenvectors import largest_component, values_on
 from ..chain.basis import product_labels
+from ..chain.couplings import NOT_INTEGRABLE, is_integrable
 from ..chain.orthonormal import require_orthonormal, weights
 from ..chain.parameters import Parameters
 from ..chain.poles import require_finite
@@ -86,13 +87,15 @@ class EigenstateSolver:
         except PoleError as error:
             self._charges = []
             self.notes.append(f"The charges are left out. {error}")
+        if self._leader == H and not is_integrable(self._point):
+            self._charges, self.notes = [], [f"The charges are left out. {NOT_INTEGRABLE}."]
         if basis == "orthonormal":
             require_orthonormal(self._point, sites)
         elif basis != "spin":
             chart = on_chart(parameters)
             require_basis(chart, len(sites), dual=basis == "phi")
             self._chart_point = chart._point(*CHART_SYMBOLS, PHASE)
-        self._common = CommonEigenvectors(parameters, sites, digits)
+        self._common = CommonEigenvectors(parameters, sites, digits, self._leader)
         self._bases = DegenerateBases(self._point, sites, self._leader)
         self._sectors = relation and SectorSolver(parameters, relation, H, digits)
 

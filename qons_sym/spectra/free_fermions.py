@@ -90,7 +90,12 @@ class FreeFermions:
         self._point, self._couplings, self._sites = point, couplings, sites
         build = _hopping_matrix if couplings.is_diagonal else _majorana_matrix
         self._matrix = build(local_terms(sites, couplings), len(sites))
-        self._polynomial = _polynomial(point, self._matrix)
+        self._polynomial, self.dimension = _polynomial(point, self._matrix), sites.dimension
+
+    @property
+    def particles(self) -> int | None:
+        """In a sector."""
+        return None if self._sites.magnetisation is None else (len(self._sites) + self._sites.magnetisation) // 2
 
     def magnetisation(self, position: int) -> int:
         """For diagonal fields."""
@@ -99,7 +104,10 @@ class FreeFermions:
     def modes(self) -> tuple[Ball, list[Ball]]:
         """A level of H over its energy scale is the first plus some of the others: see `allows`."""
         if self._couplings.is_diagonal:
-            return -self._point.ball(self._couplings.left.z + self._couplings.right.z), _roots(self._polynomial)
+            couplings = self._couplings
+            return -self._point.ball(couplings.left.z + couplings.right.z + len(self._sites) * couplings.bulk), _roots(
+                self._polynomial
+            )
         modes = [either_root(-square) for square in _roots(lambda: self._polynomial()[::2])]
         modes.sort(key=acb.abs_upper)
         product, pfaffian = math.prod(modes, start=acb(1)), _pfaffian(self._point, self._matrix)
@@ -109,7 +117,9 @@ class FreeFermions:
 
     def allows(self, position: int) -> bool:
         """Whether the modes that are its set bits make a level."""
-        return self._couplings.is_diagonal or position.bit_count() % 2 == 0
+        if self._couplings.is_diagonal:
+            return self._sites.magnetisation in (None, self.magnetisation(position))
+        return position.bit_count() % 2 == 0
 
     def all_sums(self, scale: Ball) -> Iterator[tuple[int, Ball]]:
         """Each level with its set of modes."""
@@ -136,12 +146,16 @@ def lowest_sums(fermions: FreeFermions, scale: Ball, count: int, digits: int) ->
     """The lowest `count` and all that the digits may not tell from them, each with its set of modes."""
     base, modes = fermions.modes()
     base, modes = base * scale, [mode * scale for mode in modes]
-    filled = sum(1 << k for k, mode in enumerate(modes) if mode.real.mid() < 0)
-    order = sorted(range(len(modes)), key=lambda k: abs(modes[k].real.mid()))
+    heights = [mode.real.mid() for mode in modes]
+    if (particles := fermions.particles) is not None:  # A chemical potential, with which the sector is the lowest.
+        edges = [min(heights) - 1, *sorted(heights), max(heights) + 1]
+        heights = [(x - (edges[particles] + edges[particles + 1]) / 2).mid() for x in heights]
+    filled = sum(1 << k for k, x in enumerate(heights) if x < 0)
+    order = sorted(range(len(modes)), key=lambda k: abs(heights[k]))
     size = sum((mode.abs_upper() for mode in modes), base.abs_upper())
     slack = 4 * sum((mode.rad() for mode in modes), arb(0)) + size * arb(10) ** -digits
     found, ceiling = 0, arb.pos_inf()
-    for cost, subset in _rising_subsets([abs(modes[k].real.mid()) for k in order]):
+    for cost, subset in _rising_subsets([abs(heights[k]) for k in order]):
         if cost > ceiling:
             return
         chosen = filled ^ sum(1 << k for place, k in enumerate(order) if subset >> place & 1)
@@ -149,5 +163,7 @@ def lowest_sums(fermions: FreeFermions, scale: Ball, count: int, digits: int) ->
             yield chosen, sum((mode for k, mode in enumerate(modes) if chosen >> k & 1), base)
             found += 1
             ceiling = cost + slack if found == count else ceiling
+            if found == fermions.dimension:
+                return
             if found > count + _MOST_TIES:
                 raise GaveUp(f"Over {_MOST_TIES} levels share the lowest real parts, to these digits")

@@ -6,17 +6,20 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from flint import acb, ctx
 
 from ..bethe.level import Level
 from ..certify.clusters import box, gershgorin_clusters, printed_discs
+from ..chain.couplings import has_uniform_field
 from ..chain.hamiltonian import ENERGY_SCALE
 from ..errors import GaveUp, LimitError
 from ..long_chains.continuation import obstacle
 from ..long_chains.last_leg import Wanted
 from ..long_chains.single_levels import SingleLevels, pool_for
+from ..long_chains.uniform_field import ShiftedSectors
 from ..scalars.enclosure import Eigenvalue, decimal_ball, starting_bits
 from ..scalars.precision import Ball, unpacked, with_rising_precision
 from .problem import Found, Problem
@@ -38,7 +41,7 @@ def first_discs(discs: Sequence[Eigenvalue], count: int) -> tuple[Eigenvalue, ..
     return tuple(discs[k] for k in sorted(kept))
 
 
-def _ball(disc: Eigenvalue) -> Ball:
+def ball_of(disc: Eigenvalue) -> Ball:
     re, im, radius = map(decimal_ball, disc.decimals)
     return box(re + acb(0, 1) * im, radius)
 
@@ -66,13 +69,20 @@ def one_by_one(
         levels = source.some_levels(wanted) if may_lack_some else source.levels(wanted)
         energies = [unpacked(level.energy) * problem.point.ball(ENERGY_SCALE) for level in levels]
         discs = known or _discs_of(problem, levels, energies)
-        inside = [[x for x, e in zip(levels, energies, strict=True) if e.overlaps(ball)] for ball in map(_ball, discs)]
+        inside = [
+            [x for x, e in zip(levels, energies, strict=True) if e.overlaps(ball)] for ball in map(ball_of, discs)
+        ]
         if not may_lack_some and any(len(own) < disc.multiplicity for own, disc in zip(inside, known, strict=False)):
             raise GaveUp("The state of a level could not be found")
         return Found(discs, list(map(details.describe, inside)) if details else [], source.checked_sites)
 
     with pool_for(problem.task, count, problem.workers) as pool:
-        source = SingleLevels(problem.task, count, method, pool, is_hasty)
+        single = partial(SingleLevels, method=method, pool=pool, is_hasty=is_hasty)
+        source = (
+            ShiftedSectors(problem.task, count, method, single)
+            if has_uniform_field(problem.point)
+            else single(problem.task, count)
+        )
         bits = starting_bits(problem.digits) + (details.spare_bits if details else 0)
         return with_rising_precision(attempt, bits, f"prove {problem.digits} digits")
 

@@ -66,7 +66,7 @@ class Problem:
 
     @cached_property
     def task(self) -> Task:
-        return Task.of(self.parameters, len(self.sites))
+        return Task.of(self.parameters, len(self.sites), self.sites.magnetisation)
 
     @cached_property
     def dense(self) -> Dense:

@@ -12,9 +12,9 @@ from ..certify.refinement import Sparse
 from ..chain import orthonormal
 from ..chain.basis import Basis, sectors_of
 from ..chain.couplings import all_vanish
-from ..chain.hamiltonian import Couplings, LocalTerm, local_terms
+from ..chain.hamiltonian import Couplings, LocalTerm, in_orthonormal_basis, local_terms
 from ..chain.sites import Sites
-from ..expressions.nodes import ONE, Expression, number, sqrt, total
+from ..expressions.nodes import ONE, ZERO, Expression, number, sqrt, total
 from ..runtime.libraries import Array, np
 from ..scalars.point import Point
 
@@ -38,9 +38,9 @@ def _symmetries(point: Point, couplings: Couplings) -> list[Symmetry]:
     """Those of the three that commute with H."""
     h, g = couplings.left, couplings.right
     conditions = {
-        (True, False): (h.z, g.z, h.plus - h.minus, g.plus - g.minus),
+        (True, False): (couplings.bulk, h.z, g.z, h.plus - h.minus, g.plus - g.minus),
         (False, True): (h.z - g.z, h.plus - g.plus, h.minus - g.minus),
-        (True, True): (h.z + g.z, h.plus - g.minus, h.minus - g.plus),
+        (True, True): (couplings.bulk, h.z + g.z, h.plus - g.minus, h.minus - g.plus),
     }
     return [symmetry for symmetry, values in conditions.items() if all_vanish(point, *values)]
 
@@ -89,7 +89,7 @@ def _terms(couplings: Couplings, sites: Sites, by_magnetisation: bool) -> list[L
 def numeric_terms(point: Point, couplings: Couplings, sites: Sites, by_magnetisation: bool) -> list[LocalTerm]:
     """In the orthonormal basis if there is one, where H may be Hermitian."""
     terms = _terms(couplings, sites, by_magnetisation)
-    return terms if orthonormal.obstacle(point, sites) else [orthonormal.orthonormal_term(x, sites) for x in terms]
+    return terms if orthonormal.obstacle(point, sites) else [in_orthonormal_basis(x, sites) for x in terms]
 
 
 def _blocks_of_other_sites(point: Point, couplings: Couplings, sites: Sites, by_magnetisation: bool) -> list[Block]:
@@ -159,15 +159,22 @@ def _multiplet_blocks(couplings: Couplings, length: int) -> Iterator[Block]:
 
 
 def blocks_of(point: Point, couplings: Couplings, sites: Sites, by_magnetisation: bool) -> list[Block]:
-    """The blocks of H over its energy scale. Their entries are worked out only when asked for."""
+    """The blocks of H over its energy scale. Their entries are worked out only when asked for.
+
+    Blocks by magnetisation leave out the uniform field, which shifts each level by what its label says.
+    """
+    couplings = couplings._replace(bulk=ZERO) if by_magnetisation else couplings
     if not sites.is_plain:
         return _blocks_of_other_sites(point, couplings, sites, by_magnetisation)
     symmetries = _symmetries(point, couplings)
     if not by_magnetisation:
         return list(_spin_blocks(couplings, Basis(sites), symmetries, (None,)))
     if all_vanish(point, couplings.left.z + couplings.right.z, couplings.left.z**2 - couplings.delta**2 + 1):
-        return list(_multiplet_blocks(couplings, len(sites)))
-    is_mirrored, blocks = any(x[0] for x in symmetries), list[Block]()
+        multiplets, m = _multiplet_blocks(couplings, len(sites)), sites.magnetisation
+        return [
+            x if m is None else x._replace(magnetisations=(m,)) for x in multiplets if m in (None, *x.magnetisations)
+        ]
+    is_mirrored, blocks = sites.magnetisation is None and any(x[0] for x in symmetries), list[Block]()
     for m, basis in reversed(sectors_of(sites).items()):
         if m >= 0 or not is_mirrored:
             within = [x for x in symmetries if not (m and x[0])]

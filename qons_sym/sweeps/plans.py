@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from .. import catalogue
 from ..api.chain import Chain
 from ..api.proving import verify_where_finite
-from ..chain.hamiltonian import require_hamiltonian, why_no_hamiltonian
+from ..chain.hamiltonian import require_hamiltonian
 from ..chain.parameters import Parameters
 from ..chain.representation import NINE_PARAMETERS, point_for
 from ..chain.site_choice import SiteChoice
@@ -16,6 +16,7 @@ from ..errors import InputError, UndecidedError
 from ..expressions.nodes import Expression, Hamiltonian
 from ..expressions.operators import H
 from ..expressions.traversal import operator_kinds
+from ..proofs.verification import without_h
 from ..rendering.views.verdicts import failures
 from ..results.base import Inputs
 from ..results.sweeps import Status, SweepPoint
@@ -87,7 +88,7 @@ class Checks:
     def _verify(self, chain: Chain) -> tuple[str | None, str | None]:
         """The verdict on the relations that are finite here, if any are, and what there is to say about them."""
         relations = catalogue.relations(None, self.levels) | catalogue.relations_on(chain._sites, False)
-        if why_no_hamiltonian(chain._sites):
+        if without_h(chain.parameters, chain._sites):
             relations = {name: x for name, x in relations.items() if Hamiltonian not in operator_kinds(x.residual)}
         verification = verify_where_finite(chain._sites, chain.parameters, relations)
         poles = len(verification.not_checked)

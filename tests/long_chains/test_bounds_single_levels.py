@@ -151,11 +151,11 @@ def test_a_disc_that_may_be_the_lowest_is_kept():
 
 
 def test_a_printed_disc_is_read_back_with_its_radius():
-    assert lowest._ball(Eigenvalue("1", "2", "0.5")).contains(acb(1.25, 2.25))
+    assert lowest.ball_of(Eigenvalue("1", "2", "0.5")).contains(acb(1.25, 2.25))
 
 
 def lowest_sets_of_modes(modes, count, digits):
-    fermions = SimpleNamespace(modes=lambda: (acb(0), modes), allows=lambda _: True)
+    fermions = SimpleNamespace(modes=lambda: (acb(0), modes), allows=lambda _: True, particles=None)
     return {chosen for chosen, _ in lowest_sums(fermions, acb(1), count, digits)}
 
 

@@ -1,5 +1,15 @@
 """The layout of each kind of result. Importing this folder registers them all with `layout`."""
 
-from . import algebraic, comparisons, exact, low_levels, solution, spectra, sweeps, verdicts
+from . import algebraic, comparisons, exact, expectations, low_levels, solution, spectra, sweeps, verdicts
 
-__all__ = ["algebraic", "comparisons", "exact", "low_levels", "solution", "spectra", "sweeps", "verdicts"]
+__all__ = [
+    "algebraic",
+    "comparisons",
+    "exact",
+    "expectations",
+    "low_levels",
+    "solution",
+    "spectra",
+    "sweeps",
+    "verdicts",
+]

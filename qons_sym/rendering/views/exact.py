@@ -7,7 +7,7 @@ from ...scalars.value import ROOT_OF, Value
 from ..layout import Block, Definition, Table, blocks, definitions, listed, table
 
 
-class _Polynomials:
+class Polynomials:
     """Short names for the minimal polynomials, which are listed once."""
 
     def __init__(self, values: Iterable[Value]) -> None:
@@ -23,7 +23,7 @@ class _Polynomials:
         return [*(Definition(name, Value(text)) for text, name in self._names.items()), *note]
 
 
-def _columns(result: ExactSpectrum, names: _Polynomials | None) -> dict[str, list[object]]:
+def _columns(result: ExactSpectrum, names: Polynomials | None) -> dict[str, list[object]]:
     columns: dict[str, list[object]] = {
         "exact": [names.shown(x.exact) if names else x.exact.text for x in result],
         "multiplicity": [x.multiplicity for x in result],
@@ -36,7 +36,7 @@ def _columns(result: ExactSpectrum, names: _Polynomials | None) -> dict[str, lis
 
 @blocks.register
 def _exact_spectrum_blocks(result: ExactSpectrum) -> list[Block]:
-    names = _Polynomials(x.exact for x in result)
+    names = Polynomials(x.exact for x in result)
     values: dict[str, list[object]] = {"value": [x._enclosure() for x in result]} if result[0].re else {}
     digits = f", with {result.inputs.digits} certified digits" * bool(values)
     title = f"Exact eigenvalues of {result.inputs.expression} at N = {result.inputs.sites}{digits}."
@@ -57,7 +57,7 @@ def _exact_spectrum_definitions(result: ExactSpectrum) -> list[Definition]:
     return [Definition("eigenvalues", tuple((x.exact,) for x in result)), Definition("multiplicities", counts)]
 
 
-def _state_blocks(result: ExactEigenstates, number: int, state: ExactState, names: _Polynomials) -> list[Block]:
+def _state_blocks(result: ExactEigenstates, number: int, state: ExactState, names: Polynomials) -> list[Block]:
     energy = state.energy.text
     is_named = bool(ROOT_OF.fullmatch(energy))
     pairs = ((label, x) for label, x in zip(result.labels, state.components, strict=True) if x.text != "0")
@@ -67,7 +67,7 @@ def _state_blocks(result: ExactEigenstates, number: int, state: ExactState, name
 
 @blocks.register
 def _exact_eigenstates_blocks(result: ExactEigenstates) -> list[Block]:
-    names = _Polynomials(state.energy for state in result)
+    names = Polynomials(state.energy for state in result)
     title = f"Exact eigenstates at N = {result.inputs.sites}, not normalised. Components that are 0 are left out."
     states = (block for k, state in enumerate(result) for block in _state_blocks(result, k, state, names))
     return [title, *result.notes, *states, *names.blocks()]

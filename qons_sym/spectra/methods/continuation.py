@@ -9,7 +9,7 @@ from ..problem import Found, Problem
 
 def _may_hand_over(problem: Problem) -> bool:
     """Where Lanczos's method can take over, long paths are left until that has failed too."""
-    return problem.sites.size <= limit("lanczos_sites")
+    return problem.sites.whole.size <= limit("lanczos_sites")
 
 
 def applies(problem: Problem) -> bool:

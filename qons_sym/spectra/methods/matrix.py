@@ -27,7 +27,7 @@ def _sparse(problem: Problem) -> SparseBalls:
 
 
 def levels(problem: Problem) -> Found:
-    if problem.sites.size >= _BLAS_FROM_SITES and problem.is_function_of_h:
+    if problem.sites.size >= _BLAS_FROM_SITES and problem.is_function_of_h and problem.sites.magnetisation is None:
         blocks = blocks_of(problem.point, problem.couplings, problem.sites, by_magnetisation=False)
         return block_by_block(problem, blocks, is_labelled=False)
     require("refined_sites" if has_no_products(problem.operator) else "dense_sites", problem.sites.size)

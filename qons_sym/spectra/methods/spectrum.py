@@ -9,6 +9,8 @@ from ..solving import solve
 
 
 def applies(problem: Problem) -> bool:
+    if problem.sites.magnetisation is not None and len(problem.sites) > limit("sector_sites"):
+        return False
     if problem.is_last_resort:
         return WHOLE_SITES < problem.sites.size <= limit("spectrum_sites")
     return problem.sites.size <= WHOLE_SITES
