@@ -8,6 +8,7 @@ the other they stay in the discs of radius ε around the Hermitian ones, of whic
 """
 
 import itertools
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from .clusters import box, gershgorin_clusters
 from .diagonalisation import NotDiagonalised
 from .refinement import SparseBalls, from_rows, refined_discs
 
+_PIECE = 1 << 15  # So many numbers stay in the cache.
 _MOST_STEPS, _STEP_TOLERANCE = 4000, 1e-12
 _SPARE_BITS = 24  # By which the residual lies below what is asked of the eigenvalues of M.
 _STALLED = "The states of the lowest levels could not be refined, as happens when levels crowd together"
@@ -42,9 +44,13 @@ def applied(parts: Sequence[tuple["scipy.sparse.csr_array", int]], vectors: Arra
     total = np.zeros(vectors.shape, np.result_type(vectors, *(matrix.dtype for matrix, _ in parts)))
     for matrix, stride in (part for part in parts if part[0].nnz):
         shape = -1, matrix.shape[0], stride * (vectors.size // len(vectors))
-        turned = np.ascontiguousarray(vectors.reshape(shape).transpose(1, 0, 2))
-        image = limbs.sparse_times(matrix, turned.reshape(len(turned), -1)).reshape(turned.shape)
-        total.reshape(shape)[...] += image.transpose(1, 0, 2)
+        sources, targets = vectors.reshape(shape), total.reshape(shape)
+        rows, columns = max(_PIECE // math.prod(shape[1:]), 1), max(_PIECE // shape[1], 1)
+        for i, j in itertools.product(range(0, len(sources), rows), range(0, shape[2], columns)):
+            piece = np.s_[i : i + rows, :, j : j + columns]
+            turned = np.ascontiguousarray(sources[piece].transpose(1, 0, 2))
+            image = limbs.sparse_times(matrix, turned.reshape(len(turned), -1))
+            targets[piece] += image.reshape(turned.shape).transpose(1, 0, 2)
     return total
 
 

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any, Generic, cast
 
 from ..expressions.folding import S
 from ..runtime.libraries import np
-from ..runtime.size_limits import require
 from ..runtime.timeouts import check_budget
 from .sites import Sector, Sites
 
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
 
 ZERO_MATRIX = 0
 _MEMO_SIZE = 32
-_OBJECT_BYTES = 200
 
 
 @cache
@@ -158,27 +156,6 @@ class BlockTrees(Generic[S]):
     def rows(self, a: int, sites: Sites, zero: S) -> list[list[S]]:
         """Nested lists, in which equal entries are one object."""
         return cast(list[list[S]], self.to_array(a, sites, lambda value: value, zero).tolist())
-
-    def times_vectors(self, a: int, vectors: NDArray[Any], zero: object) -> NDArray[Any]:
-        """For an array of objects with a vector in each row. Each distinct block acts once, on all their pieces."""
-        levels = [{a} - {ZERO_MATRIX}]
-        while below := {block for index in levels[-1] for block in self._blocks[index] or () if block}:
-            levels.append(below)
-        require("memory", 2 * max(map(len, levels)) * vectors.size * _OBJECT_BYTES)
-        images, size = {index: vectors * self.scalars[index] for index in levels.pop()}, 1
-        for level in reversed(levels):
-            inner, images = images, {}
-            for index in level:
-                check_budget()
-                blocks = self._blocks[index] or ()
-                side = math.isqrt(len(blocks))
-                image = images[index] = np.full((vectors.size // side // size, side, size), zero, object)
-                for i in range(side):
-                    row = enumerate(blocks[i * side : (i + 1) * side])
-                    if parts := [inner[block].reshape(image.shape)[:, j] for j, block in row if block]:
-                        image[:, i] = sum(parts[1:], parts[0])
-            size *= side
-        return images[a].reshape(vectors.shape) if a else np.full(vectors.shape, zero, object)
 
     def entry(self, a: int, sites: Sites, row: int, column: int) -> int:
         for site, (i, j) in sites.places_of(row, column):

@@ -116,9 +116,10 @@ class Representation(Generic[S]):
         scalar: Callable[[Expression], S],
         key: Callable[[S], Hashable | None],
         on_store: Callable[[S], None] = lambda value: None,
+        kind: type[BlockTrees[Any]] = BlockTrees,
     ) -> None:
         self.scalar = scalar
-        self.trees = BlockTrees(key, on_store)
+        self.trees: BlockTrees[S] = kind(key, on_store)
         self._starts = cache(partial(StartValues, scalar))
         self._letters: dict[tuple[Hashable, Sites], int] = {}
         self._folders: dict[Sites, Folder[int]] = {}
@@ -214,8 +215,8 @@ class Representation(Generic[S]):
 
 
 class ExactMatrices(Representation[Element]):
-    def __init__(self, point: Point) -> None:
-        super().__init__(point.exact, lambda element: element or None, self._count)
+    def __init__(self, point: Point, kind: type[BlockTrees[Any]] = BlockTrees) -> None:
+        super().__init__(point.exact, lambda element: element or None, self._count, kind)
         self.point = point
         self._bytes = 0
 
@@ -269,8 +270,8 @@ def _ball_key(ball: Ball) -> Hashable | None:
     return None if ball.is_zero() else tuple(part.man_exp() for part in parts)
 
 
-def ball_trees(point: Point) -> Representation[Ball]:
-    return Representation(point.ball, _ball_key)
+def ball_trees(point: Point, kind: type[BlockTrees[Any]] = BlockTrees) -> Representation[Ball]:
+    return Representation(point.ball, _ball_key, kind=kind)
 
 
 class _NumPyArithmetic(Arithmetic):

@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple
 
-from flint import acb, acb_mat
+from flint import acb, acb_mat, ctx
 
 from ..certify.clusters import Cluster, require_tight
 from ..certify.diagonalisation import Diagonalisation, NotDiagonalised, diagonalised, invariant_subspace
@@ -21,7 +21,8 @@ from ..spectra.lowest import WHOLE_SITES, ball_of
 from ..spectra.problem import Problem
 from .states import ByResidual, Enclosed, States
 
-_SPARE_BITS = 24
+_DOUBLINGS = 4  # Of the precision. At a Jordan block no precision is enough.
+_JORDAN = "at or near a Jordan block of H, where left and right states are orthogonal"
 
 
 class Certified(NamedTuple):
@@ -49,7 +50,7 @@ def _within(
     try:
         found = diagonalised(energy)
     except NotDiagonalised:
-        raise GaveUp("H has a Jordan block at or near this level, where left and right states are orthogonal") from None
+        raise GaveUp(f"This level lies {_JORDAN}") from None
     require_tight(inside := [x for x in found.clusters if x.ball.overlaps(ball_of(level))], digits)
     members = tuple(k for x in inside for k in x.members)
     if len(members) < level.multiplicity:
@@ -79,13 +80,17 @@ def _on_the_level(
 
 
 def _from(source: Enclosed | ByResidual, operators: Sequence[Expression], digits: int) -> Certified:
+    bits = starting_bits(digits)
+
     def attempt() -> Certified:
+        if ctx.prec > bits << _DOUBLINGS:
+            raise GaveUp(f"{ctx.prec // 2} bits gave no value, as happens {_JORDAN}")
         level, matrices = _on_the_level(source.states(), operators, digits, source.is_order_proved)
         rows = (enclosed(eigenvalue_balls(x, digits), digits) for x in matrices)
         values = [tuple(sorted(row, key=lambda x: tuple(map(Decimal, x.decimals)))) for row in rows]
         return Certified(level, values, source.is_order_proved, source.needs_the_gap)
 
-    return with_rising_precision(attempt, starting_bits(digits) + _SPARE_BITS, f"prove {digits} digits")
+    return with_rising_precision(attempt, bits, f"prove {digits} digits")
 
 
 def certified_values(problem: Problem, point: Point, number: int, operators: Sequence[Expression]) -> Certified:

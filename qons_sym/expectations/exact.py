@@ -24,7 +24,7 @@ from ..scalars.point import Point
 from ..scalars.precision import Ball, NeedsPrecision, with_rising_precision
 from ..scalars.span import Span
 from .certified import eigenvalue_balls
-from .forms import Vectors, form
+from .forms import Forms, Vectors
 
 Residue = list[Element]
 Residues = list[list[Residue]]
@@ -92,7 +92,7 @@ class ExactLevel:
         require("terms", sum(part.factors[f] * len(f) for part in parts) ** 2 * sites.dimension * len(f))
         self._f, self._position, self._root, self._has_symbols = f, position, root, bool(point.symbols)
         vectors = Vectors(_states(f, [part.transposed() for part in parts], sites), _states(f, parts, sites))
-        self._form = partial(form, ExactMatrices(point), sites.whole, vectors)
+        self._form = Forms(partial(ExactMatrices, point), sites.whole, vectors)
         self._divide = _divider(f, _residues(f, self._form(ONE)))
 
     def _ball(self, number: Residue) -> Ball:

@@ -1,27 +1,17 @@
 """Any operator between left and right states, whose components are balls or exact."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
-from ..chain.representation import Representation, has_no_products, suits_vectors
+from ..chain.block_trees import BlockTrees
+from ..chain.representation import Representation
 from ..chain.sites import Sites
-from ..expressions.folding import Folder
 from ..expressions.nodes import ZERO, Expression
 from ..runtime.libraries import Array
+from ..runtime.size_limits import require
+from .deferred_trees import DeferredTrees
 
-_Action = Callable[[Array], Array]
-
-
-class _Actions:
-    def add(self, a: _Action, b: _Action) -> _Action:
-        return lambda x: a(x) + b(x)
-
-    def multiply(self, a: _Action, b: _Action) -> _Action:
-        return lambda x: a(b(x))
-
-    def scale(self, factor: Any, a: _Action) -> _Action:
-        return lambda x: a(x) * factor
+_MOST_PASSES = 200
 
 
 class Vectors(NamedTuple):
@@ -31,13 +21,25 @@ class Vectors(NamedTuple):
     right: Array
 
 
-def form(matrices: Representation[Any], sites: Sites, vectors: Vectors, operator: Expression) -> Array:
-    """⟨a|operator|b⟩ for each left state a and right state b."""
+class Forms:
+    def __init__(
+        self, matrices: Callable[[type[BlockTrees[Any]]], Representation[Any]], sites: Sites, vectors: Vectors
+    ) -> None:
+        self._deferred, self._worked_out = matrices(DeferredTrees), matrices(BlockTrees)
+        self._sites, self._vectors = sites, vectors
 
-    def action(node: Expression) -> _Action:
-        return partial(matrices.trees.times_vectors, matrices.matrix(node, sites), zero=matrices.scalar(ZERO))
-
-    fold = Folder[_Action](_Actions(), lambda x: x, matrices.scalar, action, define=lambda _: None)
-    in_turn = suits_vectors(operator) and not has_no_products(operator)
-    found: Array = vectors.left @ (fold if in_turn else action)(operator)(vectors.right).T
-    return found
+    def __call__(self, operator: Expression) -> Array:
+        """⟨a|operator|b⟩ for each left state a and right state b."""
+        sites, (left, right), trees = self._sites, self._vectors, self._deferred.trees
+        assert isinstance(trees, DeferredTrees)
+        index, zero = self._deferred.matrix(operator, sites), self._deferred.scalar(ZERO)
+        if trees.passes(index) <= _MOST_PASSES:
+            images = trees.times_vectors(index, right, zero).T
+        else:
+            require("dense_sites", sites.size)
+            images = (
+                self._worked_out.trees.to_array(self._worked_out.matrix(operator, sites), sites, lambda x: x, zero)
+                @ right.T
+            )
+        found: Array = left @ images
+        return found

@@ -31,7 +31,7 @@ from ..spectra.solving import solve
 from ..spectra.sparse_levels import SparseHamiltonian
 from ..spectra.symmetry_blocks import sparse_entries
 from . import spin_words
-from .forms import Vectors, form
+from .forms import Forms, Vectors
 
 _WHOLE_SPACE = 128  # Up to so many states, all of them can stand in.
 
@@ -49,7 +49,7 @@ def _numbered(discs: Sequence[Eigenvalue], number: int) -> Eigenvalue:
 
 
 def _ball_forms(point: Point, problem: Problem, vectors: Vectors, operators: Sequence[Expression]) -> list[acb_mat]:
-    each = partial(form, ball_trees(point), problem.sites.whole, vectors)
+    each = Forms(partial(ball_trees, point), problem.sites.whole, vectors)
     return [acb_mat(each(x).tolist()) for x in progress(operators, "expectation values")]
 
 

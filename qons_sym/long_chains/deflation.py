@@ -15,6 +15,7 @@ from .sparse_states import lowest_pairs
 
 _ROUGH, _FINE, _CLOSE = 1e-5, 1e-13, 1e-8  # Of the norm.
 _MOST_EXTRA = 40
+_BASIS = 14  # Vectors between restarts. With more, keeping them orthogonal costs more than H.
 
 
 class LowStates(NamedTuple):
@@ -36,13 +37,14 @@ class _Space:
 
         def times(x: Array) -> Array:
             x = x.ravel()
-            image = self._operator @ x - 2 * self._norm * x
-            return np.asarray(
-                image + self.vectors @ (3 * self._norm * (x.conj() @ self.vectors).conj()) if self.values else image
-            )
+            image: Array = self._operator @ x
+            image -= 2 * self._norm * x
+            for vector in self.vectors.T:
+                image += 3 * self._norm * np.vdot(vector, x) * vector
+            return image
 
         lifted = scipy.sparse.linalg.LinearOperator(self._operator.shape, times, dtype=self._operator.dtype)
-        [value], vectors = lowest_pairs(lifted, 1, True, tolerance, first)
+        [value], vectors = lowest_pairs(lifted, 1, True, tolerance, first, _BASIS)
         self._next, self.is_fine = vectors[:, 0], tolerance == _FINE
         self._error = float(np.linalg.norm(times(self._next) - value * self._next))
         self.next_value = float(value.real) + 2 * self._norm

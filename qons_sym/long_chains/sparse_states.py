@@ -88,9 +88,10 @@ def lowest_pairs(
     is_hermitian: bool,
     tolerance: float = _FINE,
     first: Array | None = None,
+    basis: int = _BASIS,
 ) -> tuple[Array, Array]:
     size = operator.shape[0]
-    is_dense, basis = size <= 1 << _DENSE_SITES or count > size // 16, max(_BASIS, 2 * count + 1)
+    is_dense, basis = size <= 1 << _DENSE_SITES or count > size // 16, max(basis, 2 * count + 1)
     require("memory", 16 * size * (3 * size if is_dense else basis + 2 * count + 6))
     check_budget()
     try:
@@ -100,7 +101,13 @@ def lowest_pairs(
             solver, which = (scipy.sparse.linalg.eigsh, "SA") if is_hermitian else (scipy.sparse.linalg.eigs, "SR")
             first = (np.random.default_rng(0).standard_normal(size) if first is None else first).astype(operator.dtype)
             values, vectors = solver(
-                operator, count, which=which, v0=first, ncv=basis, maxiter=_RESTARTS, tol=tolerance
+                operator,
+                count,
+                which=which,
+                v0=first,
+                ncv=basis,
+                maxiter=_RESTARTS * _BASIS // min(basis, _BASIS),
+                tol=tolerance,
             )
     except (scipy.sparse.linalg.ArpackError, np.linalg.LinAlgError):
         raise GaveUp("Lanczos's method did not converge, as happens when the lowest levels crowd together") from None
