@@ -20,11 +20,12 @@ PASSED, FAILED = 0, 1  # Any other status of pytest means that the tests did not
 
 KRAWCZYK, SPECTRA, REFINEMENT = (f"tests/certify/test_bounds_{x}.py" for x in ("krawczyk", "spectra", "refinement"))
 SINGLE_LEVELS, SCALARS = "tests/long_chains/test_bounds_single_levels.py", "tests/scalars/test_bounds_scalars.py"
-CERTIFICATES = "tests/certify/test_certificates.py"
+CERTIFICATES, EXPECTATIONS = "tests/certify/test_certificates.py", "tests/expectations/test_bounds_expectations.py"
 # By the first of these that a file's path starts with.
 TESTS = {
     ("certify/krawczyk",): (KRAWCZYK,),
-    ("certify/subspaces",): ("tests/certify/test_bounds_subspaces.py",),
+    ("certify/subspaces",): ("tests/certify/test_bounds_subspaces.py", EXPECTATIONS),
+    ("certify/bordered", "expectations/", "crosscheck/"): (EXPECTATIONS,),
     ("certify/refinement", "certify/limbs"): (REFINEMENT, CERTIFICATES),
     ("long_chains/", "bethe/slopes", "bethe/roots", "spectra/lowest"): (SINGLE_LEVELS,),
     ("spectra/free_fermions",): (SINGLE_LEVELS, SPECTRA),
@@ -127,6 +128,28 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("error of the entries", "(error * self._scale + asymmetry)", "asymmetry"),
         ("errors along a row", "_in_a_line(matrix) * (error", "(error"),
         ("independent vectors", "size * 2.0**-48) < 0.5", "size * 2.0**-48) < 9"),
+        ("residual of a state", "(self.residual + 4 *", "(4 *"),
+        ("distance of a state", " + 4 * len(self.discs) * self.distance", ""),
+        ("radius in the gap", "x.real.upper() for x in self.discs", "x.real.mid() for x in self.discs"),
+        ("positive gap", "gap > 0 and error", "error"),
+        ("small error", "error < 0.25", "True"),
+    ],
+    "certify/bordered.py": [
+        ("defect of the inverse", "arb(defect + ", "arb("),
+        ("rounding", "radii + rounding", "radii"),
+        ("radii of the entries", "radii + rounding", "rounding"),
+        ("distance from the shift", " + spread)", ")"),
+        ("quadratic term", " + inverse * len(near.block) * radius", ""),
+        ("twice the step", "radius = 2 * inverse", "radius = inverse"),
+        ("radius", "box(acb(0), radius)", "acb(0)"),
+    ],
+    "expectations/spin_words.py": [("error of the states", "3 * error", "0 * error")],
+    "expectations/states.py": [("error of a component", "k), error)", "k), 0 * error)")],
+    "crosscheck/eckart.py": [
+        ("doubt of the energy", "energy + doubt", "energy"),
+        ("radius of the ground level", "doubt - _floor(ground)", "doubt - centre(ground).re"),
+        ("radius of the next level", "_floor(excited)", "centre(excited).re"),
+        ("rounding up", "2, ROUND_CEILING", "2"),
     ],
     "certify/limbs.py": [
         ("radius of an entry", "error = max(error, ball.rad())", "pass"),

@@ -130,6 +130,13 @@ def ground_state(sites: int) -> Any:
     return lambda: chain.lowest(digits=50), lambda result: [result[0].decimals[0]]
 
 
+def correlations(sites: int, digits: int) -> Any:
+    """The answer is the energy, for the peer has nothing else."""
+    import_package()
+    chain = Q.Chain(sites, Q.Parameters.from_fields(*GENERIC))
+    return lambda: chain.expect("sz[i]*sz[j]", digits=digits), lambda result: [result.energy.decimals[0]]
+
+
 def prove(text: str, verdict: str = "proved", sites: int | str = "all") -> Any:
     import_package()
     claim = Q.Identity(*map(Q.parse, text.split("=")))

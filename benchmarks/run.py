@@ -105,6 +105,14 @@ RACES = [
         20,
     ),
     (
+        "correlations: all zz to 12 digits, N = 20",
+        (ours.correlations, 20, 12),
+        "SciPy eigsh",
+        (peers.scipy_ground_state, 20),
+        within("1e-10"),
+        0.333,
+    ),
+    (
         "ground state, N = 100",
         (ours.ground_state, 100),
         "TeNPy DMRG",
@@ -142,6 +150,7 @@ DEADLINES = [
     ("sites: verify --spins any --levels 3", (ours.verify_any_spins, 3), 120),
     ("sites: 30-digit spectrum of spin 1, N = 7", (ours.spin_one_spectrum, 7), 120),
     ("sites: ground state of spin 1, N = 12", (ours.spin_one_ground_state, 12), 120),
+    ("correlations: all zz to 50 digits, N = 14", (ours.correlations, 14, 50), 30),
     ("--help", (ours.command, "--help"), 0.3),
 ]
 

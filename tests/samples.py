@@ -23,6 +23,8 @@ SAMPLES = {
     "lowest": lambda: Q.Chain(12, TABLE_POINT).lowest(2, 8, observables=True, operators=["I1"]),
     "bethe": lambda: Q.Chain(2, ANGLES, relation="r1", p=0).bethe(digits=8),
     "sweep-lowest": lambda: Q.sweep([2, 3], [{"Delta": 1}], lowest=2, digits=8, executor=ThreadPoolExecutor(1)),
+    "expect": lambda: Q.Chain(2, TABLE_POINT).expect("sx[i]*sz[j]", digits=8),
+    "expect-exact": lambda: Q.Chain(3, {"Delta": "1/2"}).expect("sz[j]", digits=8, exact=True),
     "exact-spectrum": lambda: Q.Chain(3, {"Delta": "1/2", "hz_1": 1}).exact_spectrum(digits=8),
     "exact-eigenstates": lambda: Q.Chain(3, {"Delta": "1/2", "hz_1": 1}).exact_eigenstates(3),
     "factors": lambda: Q.Chain(2).characteristic_polynomial("W[0]", factor=True),

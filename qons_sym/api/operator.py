@@ -22,9 +22,21 @@ from ..errors import InputError, NotConservedError, ParameterError, PoleError
 from ..expressions.coercion import is_operand, to_expression
 from ..expressions.instances import plain
 from ..expressions.names import ALGEBRAIC, KNOWN, canonical_key
-from ..expressions.nodes import ExplicitMatrix, Expression, Hamiltonian, Join, Operand, Symbol, bracket, is_scalar
+from ..expressions.nodes import (
+    ExplicitMatrix,
+    Expression,
+    Hamiltonian,
+    Join,
+    LocalSpin,
+    Operand,
+    Sum,
+    Symbol,
+    bracket,
+    is_scalar,
+    total,
+)
 from ..expressions.operators import H
-from ..expressions.traversal import operator_kinds, substituted, symbols_in
+from ..expressions.traversal import operator_kinds, operators_in, substituted, symbols_in
 from ..proofs.closure import Position
 from ..proofs.expansion import ExpandedMatrices
 from ..proofs.outcomes import Proof
@@ -103,11 +115,15 @@ class Operator(Operand):
         )._checked()
 
     def _conserves_magnetisation(self) -> bool:
-        if operator_kinds(self._expression) == {Hamiltonian} and given_couplings(self._point()).is_diagonal:
-            return True
-        if self._expression == H:
-            return False
-        return replace(self, _expression=bracket(self._expression, total_magnetisation(self.sites))).is_zero()
+        def is_plainly_so(x: Expression) -> bool:
+            is_diagonal = isinstance(x, LocalSpin) and x.name[1] == "z"
+            return is_diagonal or (x == H and given_couplings(self._point()).is_diagonal)
+
+        terms = self._expression.children if isinstance(self._expression, Sum) else (self._expression,)
+        others = [x for x in terms if not all(map(is_plainly_so, operators_in(x)))]
+        if others in ([], [H]):
+            return not others
+        return replace(self, _expression=bracket(total(others), total_magnetisation(self.sites))).is_zero()
 
     def _in_sector(self, magnetisation: Any) -> Operator:
         """Its block of one Σσᶻ, for use inside: only its matrices, `_sites` and `_inputs` are those of the block."""

@@ -12,7 +12,7 @@ from ..certify.clusters import either_root
 from ..certify.krawczyk import enclosure
 from ..certify.root_finder import RootFinder
 from ..chain.couplings import all_vanish, given_couplings
-from ..chain.hamiltonian import COUPLINGS, DELTA, LEFT, RIGHT
+from ..chain.hamiltonian import BULK, COUPLINGS, DELTA, LEFT, RIGHT
 from ..chain.parameters import Parameters
 from ..errors import UndecidedError
 from ..expressions.nodes import Expression, product
@@ -103,7 +103,8 @@ class BetheRoots:
         if start is None or (solution := enclosure(system, start, ctx.prec)) is None:
             return None
         q = [acb(1), *solution.entries()[self._length :]]
-        is_same = (solution[0, 0] - self._length * self._setting().delta).overlaps(unpacked(level.energy))
+        shift = self._point.ball(BULK) * (level.magnetisation or 0) - self._length * self._setting().delta
+        is_same = (solution[0, 0] + shift).overlaps(unpacked(level.energy))
         return q if is_same and not q[-1].contains(0) else None
 
     def _in_a_sector(self, relation: Relation, level: Level) -> Roots | None:

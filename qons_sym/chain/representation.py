@@ -24,6 +24,7 @@ from ..scalars.precision import Ball
 from .block_trees import ZERO_MATRIX, BlockTrees
 from .centre import central_value
 from .currents import current_in_series, start_of, step_of
+from .deferred_trees import DeferredTrees
 from .hamiltonian import COUPLINGS, ENERGY_SCALE, LocalTerm, local_terms
 from .local_spins import site_of, spin_matrix
 from .parameters import OF_SITES, OF_SPINS, Parameters
@@ -74,6 +75,7 @@ def start_value(letter: Monodromy | ex.Series | ex.OfSites, first: Site) -> Expr
 
 _Action = Callable[[int], int]
 _MOST_PASSES = 100
+_WHOLE_TREE_SITES = 8  # Beyond, the whole tree may have far more distinct blocks than a sector has entries.
 
 
 def suits_vectors(expression: Expression) -> bool:
@@ -120,11 +122,15 @@ class Representation(Generic[S]):
     ) -> None:
         self.scalar = scalar
         self.trees: BlockTrees[S] = kind(key, on_store)
+        self._deferred = cache(partial(Representation, scalar, key, on_store, DeferredTrees))
         self._starts = cache(partial(StartValues, scalar))
         self._letters: dict[tuple[Hashable, Sites], int] = {}
         self._folders: dict[Sites, Folder[int]] = {}
 
     def matrix(self, expression: Expression, sites: Sites) -> int:
+        if isinstance(sites, Sector) and len(sites) > _WHOLE_TREE_SITES:
+            whole = self._deferred()
+            return cast(DeferredTrees[S], whole.trees).block(whole.matrix(expression, sites.whole), sites, self.trees)
         if sites not in self._folders:
             self._folders[sites] = Folder(
                 self.trees, self._letter(None, sites), self.scalar, lambda node: self._named(node, sites)
@@ -135,7 +141,7 @@ class Representation(Generic[S]):
         """`expression` times a `column`, which multiplies no two matrices unless a formula defines an operator."""
         actions = _Actions(self.trees)
         fold = Folder[_Action](
-            actions, lambda x: x, self.scalar, lambda x: actions.of(self.matrix(x, sites)), define=lambda _: None
+            actions, lambda x: x, self.scalar, lambda x: actions.of(self.matrix(x, sites.whole)), define=lambda _: None
         )
         return fold(expression)(vector)
 

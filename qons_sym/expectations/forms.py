@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..chain.block_trees import BlockTrees
+from ..chain.deferred_trees import DeferredTrees
 from ..chain.representation import Representation
 from ..chain.sites import Sites
 from ..expressions.nodes import ZERO, Expression
 from ..runtime.libraries import Array
 from ..runtime.size_limits import require
-from .deferred_trees import DeferredTrees
 
 _MOST_PASSES = 200
 

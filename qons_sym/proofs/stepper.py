@@ -165,6 +165,8 @@ class Stepper:
     def _letter_value(self, code: Any) -> Element:
         if isinstance(code, int):
             return self._start(code)
+        if isinstance(code, _Spin):  # None is left after all N steps, so this only guides a search on the way.
+            return self.point.field.one
         first = self._chains.first
         return self.point.exact(start_of_part(code, first) if isinstance(code, PartOfH) else start_value(code, first))
 

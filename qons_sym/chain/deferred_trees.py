@@ -1,17 +1,20 @@
-"""Trees that only ever act on vectors, so that their sums and products need not be worked out.
+"""Trees whose sums and products are not worked out, for acting on vectors or for taking one sector.
 
 Worked out, a charge has far more distinct blocks than the recursion has letters. Here a letter acts once on a site.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Hashable, Iterable
+from functools import cache, reduce
 from typing import Any
 
-from ..chain.block_trees import ZERO_MATRIX, BlockTrees
 from ..expressions.folding import S
 from ..runtime.libraries import Array, np
 from ..runtime.size_limits import require
 from ..runtime.timeouts import check_budget
+from .block_trees import ZERO_MATRIX, BlockTrees
+from .sites import Sector
 
 _OBJECT_BYTES = 200
 
@@ -58,6 +61,30 @@ class DeferredTrees(BlockTrees[S]):
         return self._new(
             self._combinations, {x: factor if c is None else factor * c for x, c in self._terms(a).items()}
         )
+
+    def block(self, a: int, sector: Sector, trees: BlockTrees[S]) -> int:
+        """Worked out in these other trees, with zeros outside the sector."""
+
+        @cache
+        def within(index: int, length: int, m: int, n: int) -> int:
+            """On the first so many sites, its rows of the magnetisation m and its columns of n."""
+            if not (index and sector.counts[length][m] and sector.counts[length][n]):
+                return ZERO_MATRIX
+            if index in self.scalars:
+                return trees.scalar(self.scalars[index])
+            if index in self._combinations:
+                terms = ((c, within(part, length, m, n)) for part, c in self._terms(index).items())
+                return reduce(trees.add, [x if c is None else trees.scale(c, x) for c, x in terms])
+            if index in self._factors:
+                left, right = self._factors[index]
+                columns = {k: x for k in sector.counts[length] if (x := within(right, length, k, n))}
+                products = [trees.multiply(within(left, length, m, k), x) for k, x in columns.items()]
+                return reduce(trees.add, products, ZERO_MATRIX)
+            pairs = itertools.product(sector[length - 1].magnetisations, repeat=2)
+            blocks = zip(self._blocks[index] or (), pairs, strict=True)
+            return trees.joined(*[within(x, length - 1, m - i, n - j) for x, (i, j) in blocks])
+
+        return within(a, len(sector), sector.magnetisation, sector.magnetisation)
 
     def times_vectors(self, a: int, vectors: Array, zero: S) -> Array:
         """For an array of objects with a vector in each row."""
