@@ -31,7 +31,7 @@ def in_words(weight: float, is_degenerate: bool, is_order_proved: bool, are_halv
     which = "one of the ground states" if is_degenerate else "the ground state"
     operators = "each product of Pauli matrices" if are_halves else "each operator of norm 1"
     return (
-        f"If your lowest number is <H> in your state{', and we have missed no level' * (not is_order_proved)}, "
+        f"If your lowest number is <H> in your state{', and our list of levels has no gap' * (not is_order_proved)}, "
         f"then by Eckart's inequality its weight outside the ground level is at most {weight:.2g}"
         + f", and {operators} is within {error:.2g} of its value in {which}" * (error < 2)
         + "."

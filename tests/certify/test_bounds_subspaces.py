@@ -56,9 +56,12 @@ def test_a_residual_below_the_last_limb_counts():
     assert refiner([[value]]).subspace(np.ones((1, 1))).discs[0].contains(value)
 
 
-def test_each_level_of_a_group_may_take_the_whole_residual():
+def test_each_level_of_a_group_may_take_the_whole_residual(monkeypatch):
     rows = hopping(7)
-    found = refiner(rows, columns=3).subspace(lowest_vectors(rows, 3))
+    own = refiner(rows, columns=3)
+    refined = own._refined
+    monkeypatch.setattr(own, "_refined", lambda x: (*refined(x)[:2], arb(1e-8)))
+    found = own.subspace(lowest_vectors(rows, 3))
     assert all(disc.real.rad() >= 7 * found.residual.mid() for disc in found.discs)
     assert all(disc.contains(-2 * (arb.pi() * k / 8).cos()) for k, disc in enumerate(found.discs, 1))
 

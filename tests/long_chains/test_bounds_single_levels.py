@@ -155,7 +155,7 @@ def test_a_printed_disc_is_read_back_with_its_radius():
 
 
 def lowest_sets_of_modes(modes, count, digits):
-    fermions = SimpleNamespace(modes=lambda: (acb(0), modes), allows=lambda _: True, particles=None)
+    fermions = SimpleNamespace(modes=lambda: (acb(0), modes), allows=lambda _: True, particles=None, dimension=None)
     return {chosen for chosen, _ in lowest_sums(fermions, acb(1), count, digits)}
 
 
