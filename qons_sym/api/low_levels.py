@@ -51,7 +51,6 @@ _TRANSFER_NOTE = "t(u) = sum of c[k]*y**k / (s**2 + s**-2 - u**2 - u**-2)**N, wi
 
 def counted(problem: Problem, count: int) -> Problem:
     require_hamiltonian(problem.sites)
-    require("lowest_sites", len(problem.sites))
     problem.point.require_numbers("Finding the lowest levels")
     require_finite(problem.point, H, problem.sites)
     if whole_number(count, "The count of levels", 1) > problem.sites.dimension:

@@ -12,14 +12,14 @@ from flint import arb
 
 from ..bethe.inversion import Inversion
 from ..bethe.real_roots import RealRoots
-from ..bethe.settings import Setting, Vector
+from ..bethe.settings import Setting
 from ..certify.newton import Matrix
 from ..certify.paths import Path, PathLost
 from ..chain.couplings import NOT_INTEGRABLE, is_integrable
-from ..scalars.point import Point
 from ..scalars.precision import working_precision
-from .starts import Start
-from .task import Seed, Task
+from . import in_doubles
+from .starts import Start, route
+from .task import AnySeed, Seed, Task
 
 _NEAREST = arb(2) ** -200  # A path that cannot end by here has met a singular point.
 _HASTY_STEPS = 100
@@ -45,27 +45,6 @@ def obstacle(task: Task) -> str | None:
     )
 
 
-def _crossing_point(start: Setting, waypoint: Setting, length: int) -> Setting | None:
-    """Halfway, with stronger transverse fields, unless the waypoint's are strong enough."""
-    least, turn = min(1 + float(waypoint.delta), 1) / 2, (-1) ** (length - 1)
-    ends = [complex(float(x), float(y)) for x, y, _ in (waypoint.left, waypoint.right)]
-    if min(map(abs, ends)) > least / 2:
-        return None
-    # Where an end has no direction, it takes the one that makes all of H's off-diagonal entries of one sign.
-    left = ends[0] or turn * ends[1] or 1
-    left, right = (x / abs(x) * max(abs(x) / 2, least) for x in (left, ends[1] or turn * left))
-    middle = start.towards(waypoint, arb(0.5))
-    h, g = (Vector(arb(x.real), arb(x.imag), end.z) for x, end in ((left, middle.left), (right, middle.right)))
-    return Setting(middle.delta, h, g)
-
-
-def _route(task: Task, point: Point, start: Start) -> list[Setting]:
-    waypoint = task.upright_waypoint(point)
-    first = waypoint.along_z(*start.family.fields)
-    crossing = None if start.family.is_direct else _crossing_point(first, waypoint, task.length)
-    return [x for x in (first, crossing, waypoint) if x]
-
-
 def _first_step(behind: Setting, ahead: Setting) -> float:
     """The low levels rearrange over changes of the fields of about 1 + Δ, or 1 if that is less."""
     distance = max(abs(float(a - b)) for a, b in zip(behind.components, ahead.components, strict=True))
@@ -73,21 +52,23 @@ def _first_step(behind: Setting, ahead: Setting) -> float:
 
 
 @working_precision(64)
-def followed(task: Task, effort: Effort, start: Start) -> Seed | None:
+def followed(task: Task, effort: Effort, start: Start) -> AnySeed | None:
     """None if the path is lost."""
-    point, care = task.point, effort.care
+    if task.in_doubles:
+        return in_doubles.followed(task, effort.care, start)
+    point, care, (sign, _, roots) = task.point, effort.care, start.level
 
     def first_solution() -> Matrix:
-        fields = start.sign * start.family.fields[0], start.sign * start.family.fields[1]
+        fields = sign * start.family.fields[0], sign * start.family.fields[1]
         chain = RealRoots(task.length, float(task.upright_waypoint(point).delta), fields)
-        return chain.unknowns(lambda: task.upright_waypoint(point).along_z(*fields), start.momenta)
+        return chain.unknowns(lambda: task.upright_waypoint(point).along_z(*fields), roots)
 
     def system_at(leg: int, position: arb) -> Inversion:
-        behind, ahead = _route(task, point, start)[leg : leg + 2]
+        behind, ahead = route(task, point, start)[leg : leg + 2]
         return Inversion(ahead.towards(behind, position), task.length)
 
     with working_precision(task.bits):
-        first_steps = [_first_step(*leg) / 2**care for leg in itertools.pairwise(_route(task, point, start))]
+        first_steps = [_first_step(*leg) / 2**care for leg in itertools.pairwise(route(task, point, start))]
     solution, bits, most_bits = first_solution, task.bits, 8 * task.bits if effort.is_hasty else None
     try:
         for leg, step in enumerate(first_steps):

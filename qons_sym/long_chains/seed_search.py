@@ -12,15 +12,17 @@ from typing import NamedTuple
 from flint import arb
 
 from ..bethe.inversion import Inversion
+from ..bethe.real_roots import RootsOfLevel
 from ..certify.newton import bits_of
 from ..errors import GaveUp, LimitError
 from ..scalars.precision import working_precision
+from . import in_doubles
 from .continuation import Effort, followed
 from .sparse_states import lowest_states
-from .starts import Family, Start, direct_families, own_fields, starts, weak_fields
-from .task import Seed, Task
+from .starts import Family, Start, direct_families, has_real_ground_states, own_fields, starts, weak_fields
+from .task import AnySeed, RoughSeed, Task
 
-Each = Callable[[Callable[[Start], Seed | None], Sequence[Start]], list[Seed | None]]
+Each = Callable[[Callable[[Start], AnySeed | None], Sequence[Start]], list[AnySeed | None]]
 
 CARES = (0, 2, 4, 6)
 _WALL_CARE = 4  # The two kinds of domain wall mix only weakly, so a long step leaps from one to the other.
@@ -32,7 +34,7 @@ _MODEL_SITES = (12, 8)  # Less one for an odd chain. The matrix of the last is d
 
 
 class Seeds(NamedTuple):
-    seeds: list[Seed]
+    seeds: list[AnySeed]
     checked_sites: int | None
     ceiling: float | None = None  # Lanczos's method found no other level below this, at the waypoint of this chain.
 
@@ -42,10 +44,12 @@ class _Paths:
 
     def __init__(self, task: Task, count: int, each: Each, is_hasty: bool) -> None:
         self._task, self._count, self._each, self._is_hasty = task, count, each, is_hasty
-        self.seeds: list[Seed] = []
+        self.seeds: list[AnySeed] = []
 
-    def _are_twins(self, a: Seed, b: Seed) -> bool:
+    def _are_twins(self, a: AnySeed, b: AnySeed) -> bool:
         task = self._task
+        if isinstance(a, RoughSeed) or isinstance(b, RoughSeed):
+            return isinstance(a, RoughSeed) and isinstance(b, RoughSeed) and in_doubles.are_twins(a, b)
         if abs(task.height(a) - task.height(b)) > 1e-3 * (1 + abs(task.height(a))):
             return False
         with working_precision(max(a.bits, b.bits)):
@@ -53,7 +57,7 @@ class _Paths:
             first, second = a.column(system.setting), b.column(system.setting)
             return bits_of(*system.sizes(first, first - second)) < _SAME_SEED_BITS
 
-    def _follow(self, chosen: Sequence[Start], care: int = 0) -> list[Seed | None]:
+    def _follow(self, chosen: Sequence[Start], care: int = 0) -> list[AnySeed | None]:
         is_hasty = self._is_hasty or any(start.family.is_direct for start in chosen)
         ends = self._each(partial(followed, self._task, Effort(care, is_hasty)), chosen)
         for end in ends:
@@ -61,7 +65,7 @@ class _Paths:
                 self.seeds = sorted([*self.seeds, end], key=self._task.height)
         return ends
 
-    def _suspects(self, ends: list[Seed | None]) -> tuple[set[int], set[int]]:
+    def _suspects(self, ends: list[AnySeed | None]) -> tuple[set[int], set[int]]:
         """The paths that were lost or that met; and those that changed places with one of the lowest."""
         faulty, crossed = {k for k, end in enumerate(ends) if end is None}, set[int]()
         for (j, a), (k, b) in combinations([(k, end) for k, end in enumerate(ends) if end], 2):
@@ -74,7 +78,7 @@ class _Paths:
     def from_weak_fields(self, rounds: int) -> bool:
         """Suspect paths are retraced in smaller steps, beside further spares. True once that finds nothing lower."""
         task, count, family = self._task, self._count, weak_fields(self._task)
-        ends: list[Seed | None] = []
+        ends: list[AnySeed | None] = []
         suspects: set[int] = set()
         is_settled = False
         for attempt, care in enumerate(CARES[:rounds]):
@@ -101,6 +105,14 @@ class _Paths:
             ceiling = heights[self._count - 1] + 2 * task.distance
             begun = [x for x in begun if x.energy < ceiling]
         return [task.height(end) for end in self._follow(begun) if end]
+
+    def from_real_roots(self) -> bool:
+        """At the chain's own diagonal fields. True if they give the lowest level of each sector that competes."""
+        for family in own_fields(self._task):
+            if family.is_at_goal:
+                self.from_own_fields(family, may_skip=True)
+        levels = [x.solution for x in self.seeds if isinstance(x, RoughSeed) and isinstance(x.solution, RootsOfLevel)]
+        return len(levels) >= self._count and has_real_ground_states(self._task, levels[: self._count])
 
     def missing(self, reference: Iterable[float]) -> list[float]:
         heights, missing = list(map(self._task.height, self.seeds)), []
@@ -132,7 +144,7 @@ def _reference(task: Task, count: int) -> tuple[Task, list[float]]:
     return task, []
 
 
-def _one_by_one(function: Callable[[Start], Seed | None], chosen: Sequence[Start]) -> list[Seed | None]:
+def _one_by_one(function: Callable[[Start], AnySeed | None], chosen: Sequence[Start]) -> list[AnySeed | None]:
     return list(map(function, chosen))
 
 
@@ -179,6 +191,13 @@ def seeds(task: Task, count: int, each: Each, is_hasty: bool) -> Seeds:
     needed, suffice = list[Family](), False
     if reference:
         trial = _Paths(model, count, each if model is task else _one_by_one, is_hasty)
+        if task.in_doubles and task.is_diagonal:
+            trial.from_real_roots()
+            if not trial.missing(reference[:count] if model is task or count == 1 else reference):
+                if model is task:
+                    return Seeds(trial.seeds, task.length, min(trial.missing(reference), default=reference[-1]))
+                if (paths := _Paths(task, count, _one_by_one, is_hasty)).from_real_roots():
+                    return Seeds(paths.seeds, model.length)
         trial.from_weak_fields(rounds=1)
         if not (is_hasty and model is task):
             # A spare may come down as the chain grows.

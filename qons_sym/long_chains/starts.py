@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from flint import acb
+from flint import acb, arb
 
-from ..bethe.real_roots import RealRoots
-from ..bethe.settings import Setting
-from ..runtime.libraries import Array
+from ..bethe.real_roots import RealRoots, Roots, RootsOfLevel
+from ..bethe.settings import Setting, Vector
+from ..scalars.point import Point
 from ..scalars.precision import working_precision
 from .task import Task
 
@@ -31,8 +31,7 @@ class Family(NamedTuple):
 
 class Start(NamedTuple):
     family: Family
-    sign: int
-    momenta: Array
+    level: RootsOfLevel
     energy: float
 
 
@@ -68,7 +67,7 @@ def weak_fields(task: Task, turn: int = 1) -> Family:
 
 
 def own_fields(task: Task) -> list[Family]:
-    """The chain's own z fields, as far as real roots allow, and changed so as to free each root that an end binds.
+    """The chain's own z fields, and those changed so as to free each root that an end binds.
 
     Seen from all spins up, a field above Δ + 1 binds a root below the band, and one below Δ − 1 a root above it.
     """
@@ -77,7 +76,10 @@ def own_fields(task: Task) -> list[Family]:
     for sign in (1, -1):
         own = [sign * float(waypoint.left.z), sign * float(waypoint.right.z)]
         choices = [
-            [min(field, delta + 1 - margin), *[max(delta - 1, 0) + margin] * (delta > 0 and field < delta - 1)]
+            [
+                *{field: 0, min(field, delta + 1 - margin): 0},
+                *[max(delta - 1, 0) + margin] * (delta > 0 and field < delta - 1),
+            ]
             for field, margin in zip(own, _margins(delta), strict=True)
         ]
         for left, right in itertools.product(*choices):
@@ -97,8 +99,23 @@ def rough_ground_energy(task: Task, magnetisation: int) -> float:
     """Of a sector, times `direction`, as if the z fields were too weak to matter."""
     delta = (task.delta * task.direction).real
     chain = RealRoots(task.length, delta, (max(delta - 1, 0) + _margins(delta)[0],) * 2)
-    momenta = chain.momenta(tuple(range(1, (task.length - abs(magnetisation)) // 2 + 1)))
-    return math.inf if momenta is None else chain.energy(momenta)
+    roots = chain.roots(tuple(range(1, (task.length - abs(magnetisation)) // 2 + 1)))
+    return math.inf if roots is None else float(chain.energy(roots))
+
+
+def has_real_ground_states(task: Task, levels: Sequence[RootsOfLevel]) -> bool:
+    """In the sectors of these levels, in those between them, and in the next on either side."""
+    length, waypoint = task.length, _waypoint(task).map(float)
+    own = [x.sign * (length - 2 * len(x.numbers)) for x in levels]
+
+    def is_solved(magnetisation: int, sign: int) -> bool:
+        numbers = tuple(range(1, (length - sign * magnetisation) // 2 + 1))
+        return 2 * len(numbers) <= length + 1 and bool(
+            RealRoots.of(waypoint, length, sign).roots(numbers, levels[0].roots)
+        )
+
+    sectors = range(max(min(own) - 2, -length), min(max(own) + 2, length) + 1, 2)
+    return all(is_solved(m, 1) or is_solved(m, -1) for m in sectors)
 
 
 def _neighbours(numbers: tuple[int, ...], keeps_sector: bool) -> Iterator[tuple[int, ...]]:
@@ -113,32 +130,54 @@ def _neighbours(numbers: tuple[int, ...], keeps_sector: bool) -> Iterator[tuple[
 def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
     """The lowest `count`, of any magnetisation unless the task has one, if there are so many."""
     delta = (task.delta * task.direction).real
-    heap: list[tuple[float, int, tuple[int, ...], Array]] = []
+    heap: list[tuple[float, RootsOfLevel]] = []
     seen: set[tuple[int, tuple[int, ...]]] = set()
 
-    def consider(sign: int, numbers: tuple[int, ...]) -> float | None:
+    def consider(sign: int, numbers: tuple[int, ...], near: Roots | None) -> tuple[float, RootsOfLevel] | None:
         chain = RealRoots(task.length, delta, (sign * family.fields[0], sign * family.fields[1]))
-        is_new, energy = (sign, numbers) not in seen, None
-        if is_new and (momenta := chain.momenta(numbers)) is not None:
-            heapq.heappush(heap, (energy := chain.energy(momenta), sign, numbers, momenta))
+        is_new, found = (sign, numbers) not in seen, None
+        if is_new and (roots := chain.roots(numbers, near)):
+            heapq.heappush(heap, found := (float(chain.energy(roots)), RootsOfLevel(sign, numbers, roots)))
         seen.add((sign, numbers))
-        return energy
+        return found
 
     for sign in family.signs:  # Near Δ = −1 a field polarises the whole chain, so go on while the energy falls.
-        lowest, choices = math.inf, range((task.length + 1) // 2, 0, -1)
+        lowest, near, choices = math.inf, None, range((task.length + 1) // 2, 0, -1)
         own = None if task.magnetisation is None else (task.length - sign * task.magnetisation) // 2
         for reversed_spins in choices if own is None else [own] * (own <= choices[0]):
-            energy = consider(sign, tuple(range(1, reversed_spins + 1)))
-            if energy is not None and energy > lowest:
-                break
-            lowest = lowest if energy is None else energy
+            if found := consider(sign, tuple(range(1, reversed_spins + 1)), near):
+                if found[0] > lowest:
+                    break
+                lowest, near = found[0], found[1].roots
     kept: list[tuple[int, Start]] = []
     while heap and len(kept) < count:
-        energy, sign, numbers, momenta = heapq.heappop(heap)
+        energy, level = heapq.heappop(heap)
+        sign, numbers, roots = level
         magnetisation = sign * (task.length - 2 * len(numbers))
         # A level can be reached from all up and from all down.
         if not any(m == magnetisation and math.isclose(x.energy, energy, rel_tol=1e-11) for m, x in kept):
-            kept.append((magnetisation, Start(family, sign, momenta, energy)))
-        for neighbour in _neighbours(numbers, task.magnetisation is not None):
-            consider(sign, neighbour)
+            kept.append((magnetisation, Start(family, level, energy)))
+        for neighbour in _neighbours(numbers, task.magnetisation is not None) if len(kept) < count else ():
+            consider(sign, neighbour, roots)
     return [start for _, start in kept]
+
+
+def _crossing_point(start: Setting, waypoint: Setting, length: int) -> Setting | None:
+    """Halfway, with stronger transverse fields, unless the waypoint's are strong enough."""
+    least, turn = min(1 + float(waypoint.delta), 1) / 2, (-1) ** (length - 1)
+    ends = [complex(float(x), float(y)) for x, y, _ in (waypoint.left, waypoint.right)]
+    if min(map(abs, ends)) > least / 2:
+        return None
+    # Where an end has no direction, it takes the one that makes all of H's off-diagonal entries of one sign.
+    left = ends[0] or turn * ends[1] or 1
+    left, right = (x / abs(x) * max(abs(x) / 2, least) for x in (left, ends[1] or turn * left))
+    middle = start.towards(waypoint, arb(0.5))
+    h, g = (Vector(arb(x.real), arb(x.imag), end.z) for x, end in ((left, middle.left), (right, middle.right)))
+    return Setting(middle.delta, h, g)
+
+
+def route(task: Task, point: Point, start: Start) -> list[Setting]:
+    waypoint = task.upright_waypoint(point)
+    first = waypoint.along_z(*start.family.fields)
+    crossing = None if start.family.is_direct else _crossing_point(first, waypoint, task.length)
+    return [x for x in (first, crossing, waypoint) if x]

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
+from ..bethe.barycentric import Barycentric
+from ..bethe.real_roots import RootsOfLevel
 from ..bethe.settings import NAMES, Setting, is_hermitian
 from ..certify.newton import Matrix
 from ..chain.couplings import all_vanish, given_couplings
@@ -18,6 +20,7 @@ from ..chain.sites import Sector, Sites
 from ..errors import GaveUp
 from ..expressions.nodes import call, sqrt
 from ..expressions.operators import H
+from ..runtime.libraries import Array
 from ..scalars.point import Point
 from ..scalars.precision import Packed, packed, unpacked, working_precision
 
@@ -45,6 +48,17 @@ class Seed(NamedTuple):
         return setting.column([x.real if setting.is_real else x for x in map(unpacked, self.coefficients)])
 
 
+class RoughSeed(NamedTuple):
+    """A level at the waypoint in double precision, by its T or by its Bethe roots."""
+
+    height: float
+    marks: Array  # Some values of log T.
+    solution: Barycentric | RootsOfLevel
+
+
+AnySeed = Seed | RoughSeed
+
+
 @dataclass(frozen=True)
 class Task:
     """Levels are first found at a waypoint, where slightly other fields split whatever is degenerate."""
@@ -57,6 +71,7 @@ class Task:
     direction: complex  # Levels are ordered by the real part of this times their energy, without the energy scale.
     lopsided: tuple[float, float] = (1, 1)  # For complex fields, the size of each end's transverse one, if above 1.
     magnetisation: int | None = None  # Only the levels of this sector are wanted.
+    in_doubles: bool = False  # Whether paths are followed so, or in balls and on the coefficients of P.
 
     @classmethod
     def of(cls, parameters: Parameters, length: int, magnetisation: int | None = None) -> Task:
@@ -139,13 +154,18 @@ class Task:
         return Setting.at(point, self.is_real, self.is_diagonal).moved(Setting.of([0, *self._nudge]), position)
 
     def upright_waypoint(self, point: Point) -> Setting:
+        return self.upright(self.nudged(point, arb(1)))
+
+    def upright(self, setting: Setting) -> Setting:
         """For a negative energy scale, that of −H with every other spin turned about z. Its P is ours at −Y."""
-        delta, h, g = setting = self.nudged(point, arb(1))
+        delta, h, g = setting
         turn = (-1) ** self.length
         return setting if self.direction == 1 else Setting.of([-delta, -h.x, -h.y, -h.z, turn * g.x, turn * g.y, -g.z])
 
-    def height(self, seed: Seed) -> float:
+    def height(self, seed: AnySeed) -> float:
         """What levels are ordered by, at the waypoint."""
+        if isinstance(seed, RoughSeed):
+            return seed.height
         return ((complex(unpacked(seed.coefficients[0])) - self.length * self.delta) * self.direction).real
 
     def with_spares(self, count: int) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InputError, LimitError
 
 DEFAULTS: dict[str, tuple[int, str]] = {
-    "sites": (1000, "the number of sites"),
+    "sites": (2000, "the number of sites"),
     "site_states": (64, "the number of states of one site"),
     "hamiltonian_states": (9, "the number of states of a spin in H"),
     "impurity_sites": (4, "the size of an impurity in H, as a number of sites,"),
@@ -24,8 +24,8 @@ DEFAULTS: dict[str, tuple[int, str]] = {
     "spectrum_sites": (16, "the number of sites of a certified spectrum"),
     "refined_sites": (12, "the size of the largest block for the matrix method, as a number of sites,"),
     "dense_sites": (9, "the size of a matrix in balls, as a number of sites,"),
-    "lowest_sites": (300, "the number of sites for single levels"),
-    "lowest_count": (3, "the number of levels to find by moving the fields"),
+    "lowest_sites": (300, "the number of sites for single levels in balls"),
+    "lowest_count": (10, "the number of levels to find by moving the fields"),
     "lanczos_sites": (22, "the number of sites for Lanczos's method"),
     "expect_sites": (14, "the number of sites for expectation values of other operators than H and local spins"),
     "expect_values": (20_000, "the number of expectation values"),

@@ -4,12 +4,14 @@ import itertools
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from flint import acb, ctx
+from threadpoolctl import threadpool_limits
 
 from ..bethe.level import Level
 from ..certify.clusters import box, gershgorin_clusters, printed_discs
@@ -24,6 +26,7 @@ from ..scalars.enclosure import Eigenvalue, decimal_ball, starting_bits
 from ..scalars.precision import Ball, unpacked, with_rising_precision
 from .problem import Found, Problem
 
+_THREADED_SITES = 400
 WHOLE_SITES = 10  # So far the whole spectrum takes seconds.
 
 
@@ -60,6 +63,7 @@ def one_by_one(
     known: tuple[Eigenvalue, ...] = (),
     is_hasty: bool = False,
     may_lack_some: bool = False,
+    in_doubles: bool = False,
 ) -> Found:
     """With `known` discs, it only describes them."""
     details, count = problem.details, sum(disc.multiplicity for disc in known) or problem.count or 1
@@ -76,12 +80,12 @@ def one_by_one(
             raise GaveUp("The state of a level could not be found")
         return Found(discs, list(map(details.describe, inside)) if details else [], source.checked_sites)
 
-    with pool_for(problem.task, count, problem.workers) as pool:
+    task = replace(problem.task, in_doubles=in_doubles)
+    is_small = in_doubles and task.length < _THREADED_SITES  # Then threads only get in each other's way.
+    with pool_for(task, count, problem.workers) as pool, threadpool_limits(1 if is_small else None):
         single = partial(SingleLevels, method=method, pool=pool, is_hasty=is_hasty)
         source = (
-            ShiftedSectors(problem.task, count, method, single)
-            if has_uniform_field(problem.point)
-            else single(problem.task, count)
+            ShiftedSectors(task, count, method, single) if has_uniform_field(problem.point) else single(task, count)
         )
         bits = starting_bits(problem.digits) + (details.spare_bits if details else 0)
         return with_rising_precision(attempt, bits, f"prove {problem.digits} digits")

@@ -132,7 +132,7 @@ def sweep(
         require("verify_levels", whole_number(levels, "The number of levels"))
         node = plain(to_expression(operator), lengths[0] if len(lengths) == 1 else None, {})
         plan = Checks(node, levels, None if tol is None else checked_tolerance(tol, 1.0), overrides())
-    require("spectrum_sites" if lowest is None else "lowest_sites", size)
+    require("spectrum_sites" if lowest is None else "sites", size)
     count, (ready, work) = worker_count(workers), _ahead(_numbered(lengths, points, plan, choice))
     if not ready:
         raise InputError("A sweep needs at least one point.")

@@ -23,6 +23,7 @@ def levels(problem: Problem) -> Found:
     if not (problem.is_function_of_h and all_vanish(point, DELTA)):
         raise InputError("The method fermions needs Delta = 0, and an operator made of H alone.")
     require("spectrum_sites", 0 if count else problem.sites.whole.size)
+    require("lowest_sites", len(problem.sites))
     fermions, subsets = FreeFermions(point, couplings, problem.sites), list[int]()
 
     def clusters() -> list[Cluster]:
