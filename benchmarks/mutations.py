@@ -147,8 +147,8 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
     "expectations/states.py": [("error of a component", "k), error)", "k), 0 * error)")],
     "crosscheck/eckart.py": [
         ("doubt of the energy", "energy + doubt", "energy"),
-        ("radius of the ground level", "doubt - _floor(ground)", "doubt - centre(ground).re"),
-        ("radius of the next level", "_floor(excited)", "centre(excited).re"),
+        ("radius of the ground level", "doubt - floor_of(ground)", "doubt - centre(ground).re"),
+        ("radius of a level", " - Fraction(Decimal(level.decimals[2]))", ""),
         ("rounding up", "2, ROUND_CEILING", "2"),
     ],
     "certify/limbs.py": [

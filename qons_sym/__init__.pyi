@@ -2,6 +2,7 @@ from . import catalogue as catalogue, plots as plots, strategies as strategies
 from ._version import __version__ as __version__
 from .api.appendix_b import appendix_b as appendix_b
 from .api.chain import Chain as Chain
+from .api.infinite import infinite_chain as infinite_chain
 from .api.normal_form import NormalForm as NormalForm, reduce as reduce
 from .api.operator import Operator as Operator
 from .api.proving import discover as discover, prove as prove, verify as verify
@@ -53,7 +54,7 @@ from .results.algebraic import (
 from .results.comparisons import CrossCheck as CrossCheck, MatrixCheck as MatrixCheck
 from .results.exact import ExactEigenstates as ExactEigenstates, ExactSpectrum as ExactSpectrum
 from .results.expectations import Expectations as Expectations
-from .results.low_levels import BetheRoots as BetheRoots, LowLevels as LowLevels
+from .results.low_levels import BetheRoots as BetheRoots, InfiniteChain as InfiniteChain, LowLevels as LowLevels
 from .results.spectra import Eigenstates as Eigenstates, Levels as Levels, Spectrum as Spectrum
 from .results.verdicts import Relations as Relations, Verdict as Verdict, Verification as Verification
 from .runtime.size_limits import limits as limits

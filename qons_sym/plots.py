@@ -10,16 +10,18 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from .errors import InputError
+from .api.infinite import infinite_chain
+from .errors import InputError, QonsError
 from .rendering.views.sweeps import sweep_axes
 from .results.algebraic import Matrix
 from .results.base import Result
 from .results.comparisons import CrossCheck
 from .results.expectations import Expectations
-from .results.low_levels import BetheRoots
+from .results.low_levels import BetheRoots, InfiniteChain
 from .results.spectra import Spectrum
 from .results.sweeps import SweepSummary
 from .runtime.libraries import np
@@ -209,6 +211,14 @@ def plot_digits(checks: Sequence[CrossCheck]) -> Figure:
     return _digit_series(axes, [("LAPACK", _LAPACK, own), ("roots of the polynomial", _POLYNOMIAL, roots)], "o-")
 
 
+def _infinite_length(summary: SweepSummary) -> InfiniteChain | None:
+    inputs = summary.points[0].inputs
+    if not (inputs.spins or inputs.inhomogeneities or inputs.relation):
+        with suppress(QonsError):
+            return infinite_chain(dict(inputs.parameters))
+    return None
+
+
 def _plot_low_levels(summary: SweepSummary) -> Figure:
     """Against the one thing that varies, if it is a real number, and else against the point's index."""
     varying = {name: values for name, values in sweep_axes(summary).items() if len(set(values)) > 1}
@@ -216,9 +226,20 @@ def _plot_low_levels(summary: SweepSummary) -> Figure:
     with suppress(ValueError, OverflowError):
         [(name, values)] = varying.items()
         label, places = name, [float(Fraction(text)) for text in values]
-    axes = _new_axes("The lowest levels", label, "energy", whole_x=label in ("point", "sites"))
+    limit = _infinite_length(summary) if label == "sites" else None
+    quantity = "energy" if limit is None else "N (E − N e − e_s)"
+    axes = _new_axes("The lowest levels", label, quantity, whole_x=label in ("point", "sites"))
+
+    def height(energy: Enclosure, sites: int) -> float:
+        if limit is None:
+            return float(energy.real)
+        surface = limit.surface_energy_odd if sites % 2 else limit.surface_energy_even
+        total, bulk, ends = (Fraction(Decimal(x.decimals[0])) for x in (energy, limit.energy_per_site, surface))
+        return float(sites * (total - sites * bulk - ends))
+
     heights = [
-        [float(x.real) for x in point.eigenvalues or () for _ in range(x.multiplicity)] for point in summary.points
+        [height(x, int(place)) for x in point.eigenvalues or () for _ in range(x.multiplicity)]
+        for place, point in zip(places, summary.points, strict=True)
     ]
     for k in range(summary.inputs.count or 0):
         if pairs := [(x, own[k]) for x, own in zip(places, heights, strict=True) if own]:
@@ -230,6 +251,8 @@ def _plot_low_levels(summary: SweepSummary) -> Figure:
 
 def plot_sweep(summary: SweepSummary) -> Figure:
     """LAPACK's largest error at each point, or in a sweep of the lowest levels those levels.
+
+    If N alone varies, it draws N(E − Ne − e_s), with the e and e_s of `infinite_chain` where that has them.
 
     >>> from qons_sym import random_points, sweep
     >>> plot_sweep(sweep(1, random_points(1), levels=0)).axes[0].get_title()

@@ -21,8 +21,8 @@ from ..chain.representation import point_for
 from ..chain.sites import require_plain
 from ..chain.sklyanin import GENERIC_TRANSFER
 from ..crosscheck.low_levels import LowSpectrum
-from ..crosscheck.slips import FIELD_SLIPS, PERIODIC, slips_of
-from ..errors import InputError, LimitError, UndecidedError
+from ..crosscheck.slips import FIELD_SLIPS, INFINITE, PERIODIC, slips_of
+from ..errors import InputError, LimitError, QonsError, UndecidedError
 from ..expressions.names import ALL_FIELDS
 from ..expressions.nodes import Expression, Symbol
 from ..expressions.operators import H, t
@@ -38,6 +38,7 @@ from ..scalars.enclosure import Eigenvalue, Enclosure
 from ..scalars.precision import bits_for, unpacked, working_precision
 from ..scalars.value import Named
 from ..spectra import METHODS
+from ..spectra.infinite_length import ground_energies
 from ..spectra.lowest import details_of
 from ..spectra.problem import Details, Found, Problem
 from ..spectra.solving import solve
@@ -88,6 +89,13 @@ def lowest(
     problem: Problem, inputs: Inputs, count: int, method: str, observables: bool, operators: Sequence[Expression]
 ) -> LowLevels:
     """`operators` may hold t(u) with u a symbol."""
+    return _lowest(problem, inputs, count, method, observables, operators)[0]
+
+
+def _lowest(
+    problem: Problem, inputs: Inputs, count: int, method: str, observables: bool, operators: Sequence[Expression]
+) -> tuple[LowLevels, float | None]:
+    """With any estimate of the next level, from below."""
     problem, sites, details = counted(problem, count), len(problem.sites), None
     has_transfer = t() in operators and "u" in point_for(problem.parameters, t()).symbols
     plain = [x for x in dict.fromkeys(operators) if not (has_transfer and x == t())]
@@ -110,12 +118,14 @@ def lowest(
     inputs = replace(inputs, count=problem.count, observables=observables or None)
     notes = () if is_integrable(problem.point) else (f"{NOT_INTEGRABLE}, and no method here assumes that.",)
     result = LowLevels(_with_ordering(inputs, ordering), levels, used, notes, ordering, found.checked_sites)
-    return replace(result, notes=(*[_TRANSFER_NOTE] * has_transfer, *_notes(result))) if details else result
+    if details:
+        result = replace(result, notes=(*[_TRANSFER_NOTE] * has_transfer, *_notes(result)))
+    return result, found.next_level
 
 
 def low_spectrum(problem: Problem, inputs: Inputs) -> LowSpectrum:
     """For `crosscheck`."""
-    levels, sites = partial(lowest, problem, inputs, observables=False, operators=()), len(problem.sites)
+    levels, sites = partial(_lowest, problem, inputs, observables=False, operators=()), len(problem.sites)
     if not (counted(problem, 1).sites.is_plain and is_integrable(problem.point)):
         hamiltonian, scale = SparseHamiltonian(problem), abs(problem.point.floating(ENERGY_SCALE))
         is_hermitian = hamiltonian.is_hermitian and not direction_of(problem.point).imag
@@ -149,6 +159,13 @@ def slipped(problem: Problem) -> Iterator[tuple[str, Callable[[int], Array | Non
     def with_periodic_ends(count: int) -> Array | None:
         return lowest_of_a_ring(problem.task, count) if problem.sites.whole.size <= _RING_SITES else None
 
+    def per_site(_: int) -> Array | None:
+        with suppress(QonsError):
+            return np.array([float(ground_energies(replace(problem, digits=10))[0])])
+        return None
+
+    if problem.sites.is_plain:
+        yield INFINITE, per_site
     for name in slips_of(problem.sites, problem.point):
         yield name, with_periodic_ends if name == PERIODIC else partial(with_fields, FIELD_SLIPS[name])
 

@@ -36,6 +36,9 @@ class Vector(NamedTuple):
     def across(self, other: Vector) -> Number:
         return self.x * other.x + self.y * other.y
 
+    def map(self, function: Callable[[Any], Any]) -> Vector:
+        return Vector(*map(function, self))
+
     def constants(self, d_root: Number) -> tuple[Number, Number]:
         """The c_i of this end. Their squares are the roots of z² − (D + h·h)z + Dh_z², and their product is √D·h_z."""
         total, difference = (either_root((d_root + sign * self.z) ** 2 + self.across(self)) for sign in (1, -1))

@@ -8,7 +8,7 @@ from ..runtime.timeouts import check_budget
 from .nodes import Nodes
 from .paths import PathLost
 
-FURTHEST = 20  # No node is more than so many times as far out as the one before.
+_FURTHEST = 4  # No node is more than so many times as far out as the one before.
 _OUTLIERS = 6
 _SWEEPS, _SETTLED = 200, 0.02
 
@@ -27,7 +27,8 @@ def clipped(points: Array) -> Array:
     points = np.where(np.isfinite(points), points, -1e200)
     order = np.argsort(np.abs(points))[max(len(points) - _OUTLIERS, len(points) // 2) - 1 :]
     for inner, outer in itertools.pairwise(order):
-        points[outer] *= min(1, FURTHEST * max(abs(points[inner]), 1) / abs(points[outer]))
+        if abs(points[outer]) > (most := _FURTHEST * max(abs(points[inner]), 1)):
+            points[outer] *= most / abs(points[outer])
     return points
 
 
@@ -38,19 +39,19 @@ def _scatter(count: int) -> Array:
 
 def zeros(log_slope: Callable[[Array], Array], guesses: Array) -> Array:
     """Of a polynomial with this f′/f, to a small part of their spacing, by Aberth's method."""
-    points, moving = guesses + 0.1 * spacings(guesses) * _scatter(len(guesses)), np.arange(len(guesses))
-    for _ in range(_SWEEPS):
+    sizes, moving = spacings(guesses), np.arange(len(guesses))
+    points = guesses + 0.1 * sizes * _scatter(len(guesses))
+    for sweep in range(1, _SWEEPS):
         check_budget()
         differences = points[moving, None] - points
         differences[differences == 0] = np.inf
-        moved = points.copy()
         steps = 1 / (log_slope(points[moving]) - (1 / differences).sum(axis=1))
-        moved[moving] -= np.where(np.isfinite(steps), steps, 0)
-        moved = clipped(moved)
-        # A point that was pulled in may still turn, which is of no consequence.
-        change = np.where(np.abs(steps) > FURTHEST * np.abs(points[moving]), 0, np.abs(moved - points)[moving])
-        points, moving = moved, moving[change > _SETTLED * spacings(moved)[moving]]
-        if not len(moving):
+        steps[~np.isfinite(steps)] = 0
+        points[moving] -= steps
+        free, points = points, clipped(points)
+        sizes = sizes if sweep % 4 else spacings(points)
+        is_held = (points != free)[moving] & (sweep > 2)
+        if not len(moving := moving[(np.abs(steps) > _SETTLED * sizes[moving]) & ~is_held]):
             break
     return points
 

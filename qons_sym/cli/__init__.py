@@ -23,6 +23,7 @@ _TASKS = {
         "lowest",
         "expect",
         "bethe",
+        "infinite-chain",
         "levels",
         "transfer-eigenvalues",
         "eigenstates",

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import qons_sym
+
+from ..errors import InputError
 from ..spectra import method_names
 from .options import (
     TakesExpressions,
@@ -92,4 +95,18 @@ def expect(request: Request, expression: str, index: tuple[str, ...], plot: str 
     return result
 
 
-COMMANDS = (lowest, bethe, expect)
+@click.command()
+@digits_option
+@timeout_option(None)
+@reporting(("values", "table"), sites=None, relation=False)
+def infinite_chain(request: Request, **options: Any) -> Result:
+    """The energy per site and the surface energy at infinite length.
+
+    For real fields and Delta > -1. The integrals are certified; the formulas rest on the inversion argument.
+    """
+    if any(request.of_sites.values()):
+        raise InputError("The infinite chain is built for spins 1/2 without inhomogeneities.")
+    return qons_sym.infinite_chain(request.parameters(), **options)
+
+
+COMMANDS = (lowest, bethe, infinite_chain, expect)

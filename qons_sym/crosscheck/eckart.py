@@ -12,7 +12,7 @@ from ..scalars.enclosure import Enclosure
 from .given import centre
 
 
-def _floor(level: Enclosure) -> Fraction:
+def floor_of(level: Enclosure) -> Fraction:
     return centre(level).re - Fraction(Decimal(level.decimals[2]))
 
 
@@ -20,9 +20,9 @@ def _rounded_up(value: Fraction) -> float:
     return float(Context(2, ROUND_CEILING).divide(Decimal(value.numerator), Decimal(value.denominator)))
 
 
-def excited_weight(energy: Fraction, doubt: Fraction, ground: Enclosure, excited: Enclosure) -> float | None:
+def excited_weight(energy: Fraction, doubt: Fraction, ground: Enclosure, excited: Fraction) -> float | None:
     """ε, for an energy that may be `doubt` higher. None if that says nothing, or no state has such an energy."""
-    weight = (energy + doubt - _floor(ground)) / (_floor(excited) - _floor(ground))
+    weight = (energy + doubt - floor_of(ground)) / (excited - floor_of(ground))
     return _rounded_up(weight) if 0 <= weight < 1 else None
 
 

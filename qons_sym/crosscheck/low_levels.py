@@ -20,23 +20,26 @@ from .slips import Slipped, with_slip
 
 _LEVELS_NAMED = 3  # So that a run caught in an excited state is told which.
 _MOST_SOUGHT = 40  # Levels that Lanczos's method is asked for, in search of a number above the lowest.
-_MOST_PROVED = 1024
+_MOST_PROVED, _SHORT_SITES = 1024, 16
 _ROUNDING = 1e-13  # Of the energy: a double this far below the ground state is only rounded.
 _SAME_ENERGY = 1e-4  # Of the energy: how well another normalisation must fit.
 
 
 @dataclass(frozen=True)
 class LowSpectrum:
-    """What a chain offers. `lowest` takes a count and a method, and no level is larger in size than `norm`."""
+    """What a chain offers. No level is larger in size than `norm`.
+
+    `lowest` takes a count and a method. Beside the levels it may give an estimate of the next one, from below.
+    """
 
     sites: Sites
-    lowest: Callable[[int, str], LowLevels]
+    lowest: Callable[[int, str], tuple[LowLevels, float | None]]
     is_hermitian: bool
     norm: float
 
     def attempt(self, count: int, method: str = "auto") -> LowLevels | None:
         with suppress(UndecidedError, LimitError):
-            return self.lowest(min(count, self.sites.dimension), method)
+            return self.lowest(min(count, self.sites.dimension), method)[0]
         return None
 
 
@@ -153,7 +156,7 @@ class _Comparison:
 def _enough_levels(chain: LowSpectrum, given: int, compare: Callable[[LowLevels], _Comparison]) -> LowLevels:
     """A number that is not among the first few is looked for: by Lanczos's method, and higher up."""
     result = chain.attempt(_LEVELS_NAMED) if given < min(_LEVELS_NAMED, chain.sites.dimension) else None
-    result = result or chain.lowest(min(given, chain.sites.dimension), "auto")
+    result = result or chain.lowest(min(given, chain.sites.dimension), "auto")[0]
     if compare(result).needs_a_search:
         result = chain.attempt(len(result.repeated()), "lanczos") or result
     while compare(result).needs_higher_levels and _was_searched(result):
@@ -165,12 +168,26 @@ def _enough_levels(chain: LowSpectrum, given: int, compare: Callable[[LowLevels]
     return result
 
 
-def _with_guarantee(check: CrossCheck, chain: LowSpectrum, result: LowLevels, given: Given) -> CrossCheck:
+def _ground_state_alone(
+    chain: LowSpectrum, given: int, compare: Callable[[LowLevels], _Comparison]
+) -> tuple[LowLevels, Fraction] | None:
+    """On a long chain, that and an estimate of the next level are enough for one number that is right."""
+    if given == 1 and chain.sites.whole.size > _SHORT_SITES and chain.sites.is_plain and chain.is_hermitian:
+        with suppress(UndecidedError, LimitError):
+            result, excited = chain.lowest(1, "auto")
+            if excited is not None and compare(result).graded().agrees:
+                return result, Fraction(excited)
+    return None
+
+
+def _with_guarantee(
+    check: CrossCheck, chain: LowSpectrum, result: LowLevels, given: Given, excited: Fraction | None
+) -> CrossCheck:
     j = min(range(len(given.numbers)), key=given.numbers.__getitem__)
-    if check.undecided or len(result) < 2:
+    if check.undecided or excited is None:
         return check
     doubt = Fraction(_rounding(given, abs(given.array[j])) + given.bars[j])
-    if (weight := eckart.excited_weight(given.numbers[j].re, doubt, result[0], result[1])) is None:
+    if (weight := eckart.excited_weight(given.numbers[j].re, doubt, result[0], excited)) is None:
         return check
     note = eckart.in_words(weight, result[0].multiplicity > 1, result.ordering == "proved", chain.sites.is_plain)
     return replace(check, notes=(*check.notes, note), excited_weight=weight)
@@ -189,9 +206,15 @@ def check_lowest(
         raise InputError("The lowest levels are compared with energies, not with a matrix.")
     reading = reading_behind(values, array) or Reading(array, "")
     given = given_levels(reading, len(chain.sites), tolerance)
-    result = _enough_levels(chain, len(given.numbers), lambda x: _Comparison(chain, x, given, tolerance, partial))
+
+    def compare(levels: LowLevels) -> _Comparison:
+        return _Comparison(chain, levels, given, tolerance, partial)
+
+    alone = _ground_state_alone(chain, len(given.numbers), compare)
+    result = alone[0] if alone else _enough_levels(chain, len(given.numbers), compare)
+    excited = alone[1] if alone else eckart.floor_of(result[1]) if len(result) > 1 else None
     check = within_bars(lambda numbers: _Comparison(chain, result, numbers, tolerance, partial).graded(), given)
     check = with_slip(unless_left_out(check, reading, given, 2 * chain.norm), given, slipped)
     if chain.is_hermitian and not any(note.startswith("Your ") for note in check.notes):
-        check = _with_guarantee(check, chain, result, given)
+        check = _with_guarantee(check, chain, result, given, excited)
     return replace(check, reading=account_of(reading, len(chain.sites)))

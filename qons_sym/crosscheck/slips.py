@@ -1,5 +1,6 @@
 """Other chains that a user may have solved in place of this one."""
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -24,9 +25,10 @@ Slipped = Iterable[tuple[str, Callable[[int], Array | None]]]  # For each slip, 
 
 _ALONG: tuple[SpinName, ...] = ("sp", "sm", "sz")  # The parts of a Field.
 _LEVELS_COMPARED = 3
-_CONVERGED = 1e-5  # Of the energy.
+_CONVERGED, _FOUR_DIGITS = 1e-5, 2e-4  # Of the energy.
+_SPIN_UNITS = {1: "", 1 / 4: ", with spin operators in place of Pauli matrices", 4: ", with Pauli matrices"}
 
-PERIODIC = "periodic ends (which we do not solve)"
+PERIODIC, INFINITE = "periodic ends (which we do not solve)", "infinite length"
 FIELD_SLIPS = {
     "twice these fields (with energy_scale = 1/4, double a field on S = sigma/2, or give J)": Fraction(2),
     "half these fields (ours multiply sigma, and S = sigma/2 only beside J)": Fraction(1, 2),
@@ -64,8 +66,22 @@ def _fitting(slipped: Slipped, numbers: Array, tolerance: float) -> Iterator[str
                     yield f"{name}{f', and a factor of {factor}' * (factor != 1)}"
 
 
+def _at_infinite_length(check: CrossCheck, number: complex, energy: float) -> Iterator[str]:
+    """If the number is that energy per site, or N times it."""
+    sites = int(check.inputs.sites or 1)
+    nearest = min(abs(number - complex(level.certified)) for level in check.levels)
+    for (times, what), (factor, how) in itertools.product(((1, "the"), (sites, "N times the")), _SPIN_UNITS.items()):
+        if abs(times * factor * energy - number) < min(_FOUR_DIGITS * abs(number), nearest / 10):
+            yield f"Your number looks like {what} energy per site of the infinite chain{how}; see infinite-chain."
+
+
 def with_slip(check: CrossCheck, given: Given, slipped: Slipped) -> CrossCheck:
     """A disagreement that nothing else explains gets a note, if the lowest numbers are those of another chain."""
+    others = dict(slipped)
+    per_site = others.pop(INFINITE, None)
+    if per_site and not check.agrees and len(given.numbers) == 1 and (energies := per_site(1)) is not None:
+        for note in _at_infinite_length(check, given.array[0], energies[0]):
+            return replace(check, notes=(*check.notes, note))
     if check.verdict != "disagrees" or any(RIGHT_AS_GIVEN in x or x.startswith("Your numbers") for x in check.notes):
         return check
     numbers = np.sort(given.array)[:_LEVELS_COMPARED]
@@ -73,6 +89,6 @@ def with_slip(check: CrossCheck, given: Given, slipped: Slipped) -> CrossCheck:
     miss = float(np.abs(ours[:, None] - numbers).min(axis=0).max())
     # The other chain must fit far better than ours, or a poorly converged run would pass for it.
     tolerance = min(miss / 100, max(check.tolerance, _CONVERGED * float(np.abs(numbers).max())))
-    if miss <= check.tolerance or not (found := next(_fitting(slipped, numbers, tolerance), None)):
+    if miss <= check.tolerance or not (found := next(_fitting(others.items(), numbers, tolerance), None)):
         return check
     return replace(check, notes=(*check.notes, f"Your lowest numbers fit the chain with {found}."))

@@ -4,9 +4,10 @@ A short chain is checked itself. For a long one, a short chain with the same cou
 takes. Neither is a proof.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations, islice, product
 from typing import NamedTuple
 
 from flint import arb
@@ -19,13 +20,25 @@ from ..scalars.precision import working_precision
 from . import in_doubles
 from .continuation import Effort, followed
 from .sparse_states import lowest_states
-from .starts import Family, Start, direct_families, has_real_ground_states, own_fields, starts, weak_fields
+from .starts import (
+    Family,
+    Start,
+    all_starts,
+    direct_families,
+    has_real_ground_states,
+    other_fields,
+    own_fields,
+    starts,
+    weak_fields,
+)
 from .task import AnySeed, RoughSeed, Task
 
 Each = Callable[[Callable[[Start], AnySeed | None], Sequence[Start]], list[AnySeed | None]]
 
 CARES = (0, 2, 4, 6)
 _WALL_CARE = 4  # The two kinds of domain wall mix only weakly, so a long step leaps from one to the other.
+FEW = 3  # So many levels keep their order on the way from weak fields.
+_IN_A_ROW, _MOST_STARTS, _MORE_CARE = 4, 3, 2
 _SAME_SEED_BITS = -38
 _SAME_HEIGHT = 1e-10
 # Lanczos's method takes a second or two up to the first size, and with diagonal fields up to the second.
@@ -37,6 +50,7 @@ class Seeds(NamedTuple):
     seeds: list[AnySeed]
     checked_sites: int | None
     ceiling: float | None = None  # Lanczos's method found no other level below this, at the waypoint of this chain.
+    has_next: bool = False  # Whether the model confirmed one level more.
 
 
 class _Paths:
@@ -97,20 +111,34 @@ class _Paths:
             self._follow(starts(task, weak_fields(task, -1), count)[2:], _WALL_CARE)
         return is_settled
 
-    def from_own_fields(self, family: Family, may_skip: bool = False, spares: int = 1) -> list[float]:
+    def from_family(self, family: Family, may_skip: bool = False, spares: int = 1) -> list[float]:
         """The heights that its paths reach. At the goal, a start that is too high need not be followed."""
         task, heights = self._task, list(map(self._task.height, self.seeds))
         begun = starts(task, family, self._count + spares)
-        if may_skip and family.is_at_goal and len(heights) >= self._count:
-            ceiling = heights[self._count - 1] + 2 * task.distance
+        if may_skip and family.is_at_goal and len(heights) >= (count := self._count + task.in_doubles):
+            ceiling = heights[count - 1] + 2 * task.distance
             begun = [x for x in begun if x.energy < ceiling]
         return [task.height(end) for end in self._follow(begun) if end]
+
+    def exhaust(self, family: Family, count: int) -> bool:
+        """Follows its starts until some in a row end above the lowest `count`. False if one of the first was lost."""
+        pending, ends = all_starts(self._task, family), list[AnySeed | None]()
+        while len(ends) < _MOST_STARTS * count and (begun := list(islice(pending, _IN_A_ROW))):
+            found = self._follow(begun)
+            for k, end in enumerate(found):
+                if not family.is_direct and (end is None or any(x and self._are_twins(end, x) for x in ends)):
+                    [end] = self._follow([begun[k]], _MORE_CARE)
+                ends.append(end)
+            ceiling = self._task.height(self.seeds[count - 1]) if len(self.seeds) >= count else math.inf
+            if not any(x and self._task.height(x) <= ceiling for x in ends[-_IN_A_ROW:]):
+                break
+        return family.is_direct or all(ends[:count])
 
     def from_real_roots(self) -> bool:
         """At the chain's own diagonal fields. True if they give the lowest level of each sector that competes."""
         for family in own_fields(self._task):
             if family.is_at_goal:
-                self.from_own_fields(family, may_skip=True)
+                self.from_family(family, may_skip=True)
         levels = [x.solution for x in self.seeds if isinstance(x, RoughSeed) and isinstance(x.solution, RootsOfLevel)]
         return len(levels) >= self._count and has_real_ground_states(self._task, levels[: self._count])
 
@@ -152,11 +180,16 @@ def _needed_families(trial: _Paths, model: Task, wanted: list[float]) -> tuple[l
     """Those that reach a level which weak fields miss, and whether such families reach all the levels."""
     missed, needed, reached = trial.missing(wanted), [], list[float]()
     for family in own_fields(model) if missed else ():
-        heights = trial.from_own_fields(family)
+        heights = trial.from_family(family)
         if any(_same(height, heights) is not None for height in missed):
             needed.append(family)
             reached += heights
     return needed, all(_same(height, reached) is not None for height in wanted)
+
+
+def _require_all(trial: _Paths, model: Task, wanted: list[float]) -> None:
+    if trial.missing(wanted):
+        raise GaveUp(f"At N = {model.length}, Lanczos's method finds a level that moving the fields misses")
 
 
 def _in_sector(task: Task, count: int, each: Each, model: Task, reference: list[float]) -> Seeds:
@@ -168,26 +201,53 @@ def _in_sector(task: Task, count: int, each: Each, model: Task, reference: list[
     wanted = reference[:count] if model is task or count == 1 else reference
     for spares, (k, family) in product((int(count > 1), 4), enumerate(direct_families(model))):
         if missing := trial.missing(wanted):
-            trial.from_own_fields(family, spares=spares)
+            trial.from_family(family, spares=spares)
             needed |= {k: spares} if trial.missing(wanted) != missing else {}
-    if trial.missing(reference[:count]):
-        raise GaveUp(f"At N = {model.length}, Lanczos's method finds a level that moving the fields misses")
+    _require_all(trial, model, reference[:count])
     if model is task:
         return Seeds(trial.seeds, task.length, min(trial.missing(reference), default=reference[-1]))
     paths = _Paths(task, count, each, False)
     for k, family in enumerate(direct_families(task)):
         if k in needed or (count > 1 and family.is_at_goal):
-            paths.from_own_fields(family, may_skip=True, spares=needed.get(k, 1))
+            paths.from_family(family, may_skip=True, spares=needed.get(k, 1))
     if len(paths.seeds) < count:
+        raise GaveUp("Levels were lost while the fields were moved")
+    return Seeds(paths.seeds, model.length)
+
+
+def _many(task: Task, count: int, each: Each, model: Task, reference: list[float]) -> Seeds:
+    """Each family of starts misses some of the levels. Some are always followed, and others if the model needs."""
+    trial, needed = _Paths(model, count, each if model is task else _one_by_one, False), list[int]()
+
+    def families(chain: Task) -> list[Family]:
+        own = own_fields(chain)
+        at_goal, direct = [x for x in own if x.is_at_goal], [x for x in own if not x.is_at_goal]
+        return [*at_goal, weak_fields(chain), *other_fields(chain), *direct]
+
+    always = sum(x.is_at_goal for x in families(task)) + (6 if (task.delta * task.direction).real > 1 else 3)
+    for k, family in enumerate(families(model)):
+        wanted = reference[: count if model is task or k > always + 4 else None]
+        if not (missing := trial.missing(wanted)):
+            break
+        trial.exhaust(family, len(wanted))
+        needed += [k] * (len(trial.missing(wanted)) < len(missing))
+    _require_all(trial, model, reference[:count])
+    if model is task:
+        return Seeds(trial.seeds, task.length, min(trial.missing(reference), default=reference[-1]))
+    paths = _Paths(task, count, each, False)
+    are_whole = [paths.exhaust(x, count) for k, x in enumerate(families(task)) if k < always or k in needed]
+    if are_whole.count(False) > 1 or len(paths.seeds) <= count:
         raise GaveUp("Levels were lost while the fields were moved")
     return Seeds(paths.seeds, model.length)
 
 
 def seeds(task: Task, count: int, each: Each, is_hasty: bool) -> Seeds:
     """At least `count`. In haste long paths are given up, since Lanczos's method can take over."""
-    model, reference = _reference(task, count + 1)
+    model, reference = _reference(task, count + (1 if count <= FEW else 3))
     if task.magnetisation is not None:
         return _in_sector(task, count, each, model, reference)
+    if count > FEW and reference:
+        return _many(task, count, each, model, reference)
     needed, suffice = list[Family](), False
     if reference:
         trial = _Paths(model, count, each if model is task else _one_by_one, is_hasty)
@@ -197,22 +257,22 @@ def seeds(task: Task, count: int, each: Each, is_hasty: bool) -> Seeds:
                 if model is task:
                     return Seeds(trial.seeds, task.length, min(trial.missing(reference), default=reference[-1]))
                 if (paths := _Paths(task, count, _one_by_one, is_hasty)).from_real_roots():
-                    return Seeds(paths.seeds, model.length)
+                    return Seeds(paths.seeds, model.length, has_next=not trial.missing(reference))
         trial.from_weak_fields(rounds=1)
         if not (is_hasty and model is task):
             # A spare may come down as the chain grows.
             needed, suffice = _needed_families(trial, model, reference[:count] if model is task else reference)
             if trial.missing(reference[:count]) and not is_hasty:
                 trial.from_weak_fields(len(CARES))
-        if trial.missing(reference[:count]):
-            raise GaveUp(f"At N = {model.length}, Lanczos's method finds a level that moving the fields misses")
+        _require_all(trial, model, reference[:count])
         if model is task:
             return Seeds(trial.seeds, task.length, min(trial.missing(reference), default=reference[-1]))
     paths = _Paths(task, count, each, is_hasty)
     is_settled = paths.from_weak_fields(1 if suffice else len(CARES))
     for family in own_fields(task):
         if family.is_at_goal or family in needed:
-            paths.from_own_fields(family, may_skip=True)
+            paths.from_family(family, may_skip=True)
     if not (is_settled or needed) or len(paths.seeds) < count:
         raise GaveUp("Levels were lost, or kept changing places, while the fields were moved")
-    return Seeds(paths.seeds, model.length if reference else None)
+    has_next = bool(reference) and not trial.missing(reference) and is_settled
+    return Seeds(paths.seeds, model.length if reference else None, has_next=has_next)

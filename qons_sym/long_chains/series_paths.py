@@ -4,7 +4,6 @@ The equations are quadratic, so one factorisation gives the whole Taylor series 
 step, which so stays within their circle of convergence. The nodes follow T's zeros.
 """
 
-import math
 from typing import NamedTuple
 
 from flint import arb
@@ -17,8 +16,8 @@ from ..runtime.libraries import Array, np, scipy
 from ..runtime.timeouts import check_budget
 
 _ORDER, _QUARTIC = 10, 5
-_PREDICTED, _CORRECTED, _NOISIEST = 1e-3, 1e-7, 1e-5  # Errors of u.
-_FAR_FROM_THE_NODES = 3
+_PREDICTED, _CORRECTED, _NOISIEST = 3e-3, 1e-7, 1e-5  # Errors of u.
+_FAR_FROM_THE_NODES, _SHRUNK = 10, 0.005
 _STEPS, _SHORTEST = 150, 1e-9
 
 
@@ -66,7 +65,7 @@ class SeriesPath:
 
     def _move_to_nodes(self, polynomial: Barycentric) -> None:
         self._system = Collocation.in_doubles(Grid.of(polynomial.basis, float(self._delta)), self._delta)
-        self._unknowns = self._at_the_nodes = polynomial.unknowns
+        self._unknowns = polynomial.unknowns
 
     def _corrected(self, guess: Array, known: Known, most: float, goal: float) -> tuple[Array, _Linearised] | None:
         """By the chord method, to the `goal` or to the noise, if the first step is below `most`."""
@@ -137,8 +136,8 @@ class SeriesPath:
     def _has_strayed(self, known: Known) -> bool:
         """From its nodes: T has grown or shrunk much somewhere."""
         first, second = self._system.factors(self._unknowns, known)
-        typical = np.quantile(np.abs(first * second), [0.05, 0.5])
-        return bool(np.abs(self._unknowns).max() > _FAR_FROM_THE_NODES or typical[0] < 0.02 or math.isnan(typical[1]))
+        small = np.sort(np.abs(first * second))[len(first) // 20 + 1]
+        return not (np.abs(self._unknowns).max() < _FAR_FROM_THE_NODES and small > _SHRUNK)
 
     def _ended(self, known: Known) -> Solution:
         if not (found := self._corrected(self._unknowns, known, _PREDICTED, 1e-15)):

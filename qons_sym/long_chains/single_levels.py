@@ -67,13 +67,17 @@ class SingleLevels:
         self._seeds: list[AnySeed] = []
         self._ceiling: float | None = None  # Lanczos left out nothing below this.
         self.checked_sites = task.length if method == "lanczos" else None  # Where Lanczos confirmed the order.
+        self.next_height: float | None = None  # An estimate of the next level, from below.
 
     def _height_of(self, level: Level) -> float:
         return (complex(unpacked(level.energy)) * self._task.direction).real
 
     def _by_continuation(self) -> list[AnySeed]:
         moved = partial(self._each, label="moving the fields")
-        seeds, self.checked_sites, ceiling = seed_search.seeds(self._task, self._count, moved, self._is_hasty)
+        seeds, self.checked_sites, ceiling, has_next = seed_search.seeds(self._task, self._count, moved, self._is_hasty)
+        if has_next and len(seeds) > self._count:
+            last, following = map(self._task.height, seeds[self._count - 1 : self._count + 1])
+            self.next_height = following - self._task.distance if following > last + self._reach(last) else None
         self._ceiling = None if ceiling is None else ceiling - self._task.distance
         return seeds
 

@@ -89,6 +89,26 @@ def own_fields(task: Task) -> list[Family]:
     return families
 
 
+def other_fields(task: Task) -> list[Family]:
+    """For the levels that have complex roots at weak fields.
+
+    On certain lines of the (h_z, g_z) plane, the levels of one sector share their T with those of another that have a
+    string of infinite roots. A route by way of transverse fields goes around such a line, and so exchanges the two.
+    """
+    delta, (left, right) = (task.delta * task.direction).real, weak_fields(task).fields
+    unit, edge = min(1 + delta, 2), max(delta - 1, 0)
+    weak, tiny = (abs(left), abs(right)), (0.4 * edge + 0.01, 0.3 * edge + 0.02)
+    medium, strong = (edge + 0.56 * unit, edge + 0.44 * unit), (delta + 1 + 0.7 * unit, delta + 1 + 0.4 * unit)
+    # For Δ > 1 each pair of signs has its own kind of domain walls.
+    walls = [(weak, -1, -1), (weak, 1, -1), (weak, -1, 1)]
+    sizes = [(medium, 1, 1), (strong, 1, 1), (tiny, 1, 1), (strong, -1, -1), (strong, 1, -1), (strong, -1, 1)]
+    sizes += [(medium, -1, -1), (medium, 1, -1), (medium, -1, 1), (tiny, -1, -1)]
+    return [
+        Family((a * math.copysign(h, left), b * math.copysign(g, right)), (1, -1), is_direct=False)
+        for (h, g), a, b in (walls + sizes if delta > 1 else sizes + walls)
+    ]
+
+
 def direct_families(task: Task) -> list[Family]:
     """Those whose paths keep the magnetisation, with the chain's own fields first."""
     weak = [weak_fields(task, turn)._replace(is_direct=True) for turn in (1, -1)]
@@ -128,7 +148,12 @@ def _neighbours(numbers: tuple[int, ...], keeps_sector: bool) -> Iterator[tuple[
 
 
 def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
-    """The lowest `count`, of any magnetisation unless the task has one, if there are so many."""
+    """The lowest `count`, if there are so many."""
+    return list(itertools.islice(all_starts(task, family), count))
+
+
+def all_starts(task: Task, family: Family) -> Iterator[Start]:
+    """By rising energy, of any magnetisation unless the task has one."""
     delta = (task.delta * task.direction).real
     heap: list[tuple[float, RootsOfLevel]] = []
     seen: set[tuple[int, tuple[int, ...]]] = set()
@@ -149,17 +174,17 @@ def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
                 if found[0] > lowest:
                     break
                 lowest, near = found[0], found[1].roots
-    kept: list[tuple[int, Start]] = []
-    while heap and len(kept) < count:
+    kept: list[tuple[int, float]] = []
+    while heap:
         energy, level = heapq.heappop(heap)
         sign, numbers, roots = level
         magnetisation = sign * (task.length - 2 * len(numbers))
         # A level can be reached from all up and from all down.
-        if not any(m == magnetisation and math.isclose(x.energy, energy, rel_tol=1e-11) for m, x in kept):
-            kept.append((magnetisation, Start(family, level, energy)))
-        for neighbour in _neighbours(numbers, task.magnetisation is not None) if len(kept) < count else ():
+        if not any(m == magnetisation and math.isclose(x, energy, rel_tol=1e-11) for m, x in kept):
+            kept.append((magnetisation, energy))
+            yield Start(family, level, energy)
+        for neighbour in _neighbours(numbers, task.magnetisation is not None):
             consider(sign, neighbour, roots)
-    return [start for _, start in kept]
 
 
 def _crossing_point(start: Setting, waypoint: Setting, length: int) -> Setting | None:

@@ -25,7 +25,13 @@ class ShiftedSectors:
         self._task, self._count, self._source = task, count, source
         self._is_short = method == "lanczos" or is_quick_for_lanczos(task)
         self._sources: dict[tuple[int, int], SingleLevels] = {}
-        self.checked_sites: int | None = None
+        self.next_height = None
+
+    @property
+    def checked_sites(self) -> int | None:
+        """Where Lanczos's method confirmed the order within each sector."""
+        checked = {source.checked_sites for source in self._sources.values()}
+        return checked.pop() if len(checked) == 1 else None
 
     def _of_sector(self, magnetisation: int, count: int, wanted: Wanted, may_lack_some: bool) -> list[Level]:
         task = replace(self._task, magnetisation=magnetisation)
@@ -66,10 +72,7 @@ class ShiftedSectors:
             counts = lowest_sectors(self._task, self._count)
         else:
             return list(self._outwards(lambda m: self._of_sector(m, self._count, wanted, may_lack_some)))
-        levels = [x for m, count in counts.items() for x in self._of_sector(m, count, wanted, may_lack_some)]
-        checked = {source.checked_sites for source in self._sources.values()}
-        self.checked_sites = checked.pop() if len(checked) == 1 else None
-        return levels
+        return [x for m, count in counts.items() for x in self._of_sector(m, count, wanted, may_lack_some)]
 
     def some_levels(self, wanted: Wanted) -> list[Level]:
         return self.levels(wanted, may_lack_some=True)

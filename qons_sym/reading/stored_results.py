@@ -27,6 +27,7 @@ KINDS: dict[str, type[Result]] = {
     "spectrum": spectra.Spectrum,
     "lowest": low_levels.LowLevels,
     "bethe": low_levels.BetheRoots,
+    "infinite-chain": low_levels.InfiniteChain,
     "expect": expectations.Expectations,
     "exact-spectrum": exact.ExactSpectrum,
     "exact-eigenstates": exact.ExactEigenstates,

@@ -1,4 +1,4 @@
-"""The lowest levels of a chain, and Bethe roots."""
+"""The lowest levels of a chain, Bethe roots, and the infinite chain."""
 
 from __future__ import annotations
 
@@ -17,6 +17,12 @@ Ordering = Literal["proved", "numerical"]
 NUMERICAL_ORDER = (
     "each disc is certified to hold at least that many levels, but that no other level lies among or below them is "
     "numerical evidence, not a proof"
+)
+
+
+INVERSION_ARGUMENT = (
+    "the digits of the integrals and sums are certified, but that they are the limits of the finite chain rests on the "
+    "inversion argument, which is no theorem"
 )
 
 
@@ -108,3 +114,19 @@ class BetheRoots(Result, Items[BetheLevel]):
     notes: tuple[str, ...] = ()
 
     _items = "levels"
+
+
+@dataclass(frozen=True, repr=False)
+class InfiniteChain(Result):
+    """The ground energy is N·`energy_per_site` plus the surface energy for N's parity, up to a term that vanishes.
+
+    For Δ > 1, `spinon_gap` is the energy of one spinon at rest.
+    """
+
+    energy_per_site: Enclosure
+    surface_energy_even: Enclosure
+    surface_energy_odd: Enclosure
+    spinon_gap: Enclosure | None = None
+
+    def _quantities(self) -> list[tuple[str, Enclosure]]:
+        return [(name, x) for name, x in vars(self).items() if isinstance(x, Enclosure)]

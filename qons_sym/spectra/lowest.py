@@ -78,7 +78,8 @@ def one_by_one(
         ]
         if not may_lack_some and any(len(own) < disc.multiplicity for own, disc in zip(inside, known, strict=False)):
             raise GaveUp("The state of a level could not be found")
-        return Found(discs, list(map(details.describe, inside)) if details else [], source.checked_sites)
+        following = source.next_height and source.next_height * abs(problem.point.floating(ENERGY_SCALE))
+        return Found(discs, list(map(details.describe, inside)) if details else [], source.checked_sites, following)
 
     task = replace(problem.task, in_doubles=in_doubles)
     is_small = in_doubles and task.length < _THREADED_SITES  # Then threads only get in each other's way.

@@ -84,3 +84,4 @@ class Found(NamedTuple):
     discs: tuple[Eigenvalue, ...]
     details: Sequence[Any] = ()  # One for each disc, if the method has them at hand.
     checked_sites: int | None = None
+    next_level: float | None = None  # An estimate of the one after these, from below.

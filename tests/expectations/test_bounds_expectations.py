@@ -11,7 +11,7 @@ from qons_sym.certify import bordered, limbs
 from qons_sym.certify.refinement import from_rows
 from qons_sym.certify.subspaces import Subspace
 from qons_sym.chain.representation import point_for
-from qons_sym.crosscheck.eckart import excited_weight
+from qons_sym.crosscheck.eckart import excited_weight, floor_of
 from qons_sym.expectations import spin_words
 from qons_sym.expectations.states import ByResidual
 from qons_sym.expressions.operators import H
@@ -91,5 +91,5 @@ def test_each_component_has_the_error_of_its_state():
     [("0.1", "0", "0", 0.2), ("0", "0.1", "0", 0.2 / 1.1), ("0", "0", "0.5", 0.2), ("0.0001", "0", "0", 0.1001)],
 )
 def test_the_excited_weight_takes_the_worst_case(doubt, ground, excited, least):
-    levels = Enclosure("0", "0", ground), Enclosure("1", "0", excited)
+    levels = Enclosure("0", "0", ground), floor_of(Enclosure("1", "0", excited))
     assert least <= excited_weight(Fraction("0.1"), Fraction(doubt), *levels) <= 1.1 * least

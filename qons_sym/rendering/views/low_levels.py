@@ -1,6 +1,6 @@
 """The lowest levels of a chain, and Bethe roots."""
 
-from ...results.low_levels import BetheLevel, BetheRoots, LowLevel, LowLevels, Ordering
+from ...results.low_levels import BetheLevel, BetheRoots, InfiniteChain, LowLevel, LowLevels, Ordering
 from ...results.spectra import Spectrum
 from ...scalars.enclosure import Enclosure
 from ...spectra import words_for
@@ -33,8 +33,10 @@ def _quantities(level: BetheLevel) -> list[tuple[str, Enclosure]]:
 def _order_note(result: LowLevels) -> list[str]:
     if result.ordering == "proved":
         return [_PROVED_ORDER]
-    if result.checked_sites is None or result.method == "lanczos":
-        return []
+    if result.method == "lanczos":
+        return ["The order is that of Lanczos's method, in double precision."]
+    if result.checked_sites is None:
+        return ["No second method has checked the order."]
     where = "" if result.checked_sites == result.inputs.sites else f" for these couplings at N = {result.checked_sites}"
     return [f"Lanczos's method confirms the order{where}."]
 
@@ -110,3 +112,19 @@ def _bethe_roots_definitions(result: BetheRoots) -> list[Definition]:
         own = (("roots", level.roots), ("boundary", level.boundary))
         found += [Definition(f"{name}[{k}]", (values,)) for name, values in own if values]
     return found
+
+
+@blocks.register
+def _infinite_chain_blocks(result: InfiniteChain) -> list[Block]:
+    title = f"The ground energy of the infinite chain, to {result.inputs.digits} digits."
+    return [title, Table(["", "value", "radius"], [(name, x, x.decimals[2]) for name, x in result._quantities()])]
+
+
+@table.register
+def _infinite_chain_table(result: InfiniteChain) -> Table:
+    return Table(["name", "re", "im", "radius"], [(name, *x.decimals) for name, x in result._quantities()])
+
+
+@definitions.register
+def _infinite_chain_definitions(result: InfiniteChain) -> list[Definition]:
+    return [Definition(name, x) for name, x in result._quantities()]

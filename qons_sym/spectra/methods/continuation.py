@@ -5,6 +5,7 @@ from functools import partial
 from ...errors import GaveUp, InputError, LimitError
 from ...long_chains.continuation import obstacle
 from ...long_chains.in_doubles import can_move_fields
+from ...long_chains.seed_search import FEW, is_quick_for_lanczos
 from ...runtime.size_limits import limit, require
 from ...scalars.precision import bits_for
 from ..lowest import one_by_one
@@ -19,6 +20,8 @@ def _may_hand_over(problem: Problem) -> bool:
 
 
 def applies(problem: Problem) -> bool:
+    if (problem.count or 1) > FEW and is_quick_for_lanczos(problem.task) and not problem.is_last_resort:
+        return False
     return not obstacle(problem.task) and (_may_hand_over(problem) or not problem.is_last_resort)
 
 
