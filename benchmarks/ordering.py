@@ -1,8 +1,8 @@
 """How often `lowest` finds the lowest levels: python benchmarks/ordering.py [POINTS [WORKERS [SEED]]]
 
-At seeded random points, each count K is run on its own and compared with SciPy's Lanczos method on a matrix that owes
-nothing to this package. The exit status is 1 if a level was missed. The seeds below 1000 were used to improve the
-method, so they are no fair test of it.
+At each seeded random point, ten levels are asked for, and then one, two or three. They are compared with SciPy's Lanczos
+method on a matrix that owes nothing to this package. The exit status is 1 if a level was missed. The seeds below 10,000
+were used to improve the method, so they are no fair test of it.
 """
 
 from __future__ import annotations
@@ -19,8 +19,9 @@ from scipy.sparse.linalg import ArpackNoConvergence, eigsh
 import qons_sym as Q
 from qons_sym.runtime.workers import process_pool
 
-COUNTS = (1, 2, 3)
-SHORT, LONG, FERROMAGNETIC = "N = 11 to 14, Δ > −1", "N = 17, Δ > −1", "N = 11 to 14, Δ ≤ −1"
+MOST, FEW = 10, "1 to 3"
+LONG_SHARE = 9  # One point in so many is long, since those take ten times as long.
+SHORT, LONG, FERROMAGNETIC = "N = 11 to 14, Δ > −1", "N = 16 or 17, Δ > −1", "N = 11 to 14, Δ ≤ −1"
 OUTCOMES = ("agrees", "undecided", "no reference", "MISSED")
 SECONDS = 60
 
@@ -44,7 +45,10 @@ def random_point(seed: int) -> tuple[int, float, Any, Any]:
             draw.choice([-1, 1]) * draw.uniform(0.5, 1) * size * x for x in ((0, 0, axes[2]) if is_diagonal else axes)
         ]
 
-    return 17 if delta > -1 and seed % 2 else draw.randint(11, 14), delta, field(), field()
+    short, left, right = draw.randint(11, 14), field(), field()
+    # Up to N = 16 with diagonal fields, the package checks itself by Lanczos's method.
+    long = 16 if seed % 2 and any(left[:2] + right[:2]) else 17
+    return long if delta > -1 and not seed % LONG_SHARE else short, delta, left, right
 
 
 def reference(seed: int, point: tuple[int, float, Any, Any]) -> Any:
@@ -62,18 +66,18 @@ def reference(seed: int, point: tuple[int, float, Any, Any]) -> Any:
             continue
         start = np.random.default_rng(seed).standard_normal(block.shape[0])
         try:
-            levels += list(eigsh(block, max(COUNTS), which="SA", v0=start, ncv=24, tol=1e-10, maxiter=100)[0])
+            levels += list(eigsh(block, MOST, which="SA", v0=start, ncv=40, tol=1e-10, maxiter=100)[0])
         except ArpackNoConvergence:
             return None
     return np.sort(levels)
 
 
-def outcomes(seed: int) -> list[tuple[str, int, str]]:
+def outcomes(seed: int) -> list[tuple[str, str, str]]:
     """Lanczos's method may miss a copy of a degenerate level, so only a level of ours that is higher is a miss."""
     sites, *couplings = point = random_point(seed)
-    group, found = FERROMAGNETIC if couplings[0] <= -1 else LONG if sites == 17 else SHORT, []
+    group, found = FERROMAGNETIC if couplings[0] <= -1 else LONG if sites > 14 else SHORT, []
     chain, theirs = Q.Chain(sites, Q.Parameters.from_fields(*couplings)), reference(seed, point)
-    for count in COUNTS:
+    for count in (MOST, 1 + seed // LONG_SHARE % 3):
         try:
             if theirs is None:
                 outcome = "no reference"
@@ -84,16 +88,16 @@ def outcomes(seed: int) -> list[tuple[str, int, str]]:
         except Q.UndecidedError:
             outcome = "undecided"
         print(f"seed {seed}, K = {count}: {outcome} at {point}", file=sys.stderr, flush=True)
-        found.append((group, count, outcome))
+        found.append((group, str(MOST) if count == MOST else FEW, outcome))
     return found
 
 
-def main(points: int = 300, workers: int = 2, first: int = 1000) -> int:
+def main(points: int = 2000, workers: int = 2, first: int = 10_000) -> int:
     with process_pool(workers) as pool:
         tally = Counter(x for found in pool.map(outcomes, range(first, first + points)) for x in found)
     print(f"| chains | K | {' | '.join(OUTCOMES)} |\n" + "| --- " * 6 + "|")
     for group in (SHORT, LONG, FERROMAGNETIC):
-        for count in COUNTS:
+        for count in (FEW, str(MOST)):
             print(f"| {group} | {count} | {' | '.join(str(tally[group, count, x]) for x in OUTCOMES)} |")
     return int(any(outcome == "MISSED" for *_, outcome in tally))
 

@@ -94,7 +94,7 @@ def lowest(
 
 def _lowest(
     problem: Problem, inputs: Inputs, count: int, method: str, observables: bool, operators: Sequence[Expression]
-) -> tuple[LowLevels, float | None]:
+) -> tuple[LowLevels, Fraction | None]:
     """With any estimate of the next level, from below."""
     problem, sites, details = counted(problem, count), len(problem.sites), None
     has_transfer = t() in operators and "u" in point_for(problem.parameters, t()).symbols

@@ -7,13 +7,12 @@ With κ = 1 − 4x − 4Dx², the relation of `inversion` says that, for some po
 Both sides have the degree 2N + 6, so it is enough that this holds at 2N + 7 points, which lie near the zeros of the
 first term. W is interpolated at N + 6 `sources`, and each of the other N + 1 points, the `targets`, is an equation.
 
-T's leading coefficient is 2D h⊥·g⊥. One more equation must say that T(Y₀) = 2Δ^N h_z g_z Y₀^(N+1), at Y₀ = −Δ/D.
-For most Δ the others imply that, up to an exponentially small error. So there are three `ENDINGS`, of which we take the
-best conditioned:
+T's leading coefficient is 2D h⊥·g⊥. One more equation must say that T(Y₀) = 2Δ^N h_z g_z Y₀^(N+1), at Y₀ = −Δ/D. Often
+the others imply that, up to an exponentially small error, and then it must be put otherwise:
 
-- that equation itself;
-- the identity at x = ΔY₀, where Y = Y₀ and its second term vanishes, with that value for T(Y₀);
-- W(−1/D) = 0, which says that T(Y₀)² is right.
+- Below Δ = ½ or so, the last equation, or `ending`, is the identity at x = ΔY₀, where Y = Y₀ and the second term
+  vanishes, with that value for T(Y₀).
+- Above Δ = 1, the ending stays. It makes the left side a multiple of 1 + Dx; dividing by that spares a source.
 """
 
 from __future__ import annotations
@@ -31,7 +30,7 @@ from ..runtime.libraries import Array, np
 from .barycentric import Barycentric, Basis
 from .settings import Setting
 
-ENDINGS = VALUE, PRODUCT, SQUARE = range(3)
+ENDINGS = VALUE, PRODUCT = range(2)
 _OFF_THE_ZEROS = 0.25
 
 
@@ -57,12 +56,20 @@ class Grid(NamedTuple):
         x = points.own
         logs = log_products(_images(x, delta), y).real.reshape(2, -1).sum(axis=0)
         weights = (length + 1) * np.log(np.abs(x)) - logs - np.log(np.abs(1 - 4 * x * (1 + d * x)))
-        chosen, real = placement.fekete(points, weights, length + 6), len(points.real)
+        weights += np.log(np.abs(1 + d * x)) if delta > 1 else 0
+        chosen, real = placement.fekete(points, weights, length + 6 - (delta > 1), delta > 1), len(points.real)
         sources, targets = (Nodes(points.real[own[:real]], points.upper[own[real:]]) for own in (chosen, ~chosen))
+        if delta > 1:
+            return cls(basis, sources, targets)
         last = -2 * np.abs(x).max()  # It makes up whichever number is odd.
         if sources.size < length + 6:
             return cls(basis, sources._replace(real=np.append(sources.real, last)), targets)
         return cls(basis, sources, targets._replace(real=np.append(targets.real, last)))
+
+    @property
+    def is_divided(self) -> bool:
+        """By 1 + Dx."""
+        return self.sources.size < self.basis.nodes.size + 4
 
     def lost_bits(self, delta: float) -> int:
         """By the sums in balls, roughly."""
@@ -116,18 +123,19 @@ def _endings(grid: Grid, delta: arb, unit: arb) -> Endings:
     """`unit` is the factor that was taken out of W's weights."""
     basis, x, d = grid.basis, to_balls(grid.sources.own), delta * delta - 1
     z, length = basis.balls, basis.nodes.size - 2
-    tables = Endings(*(np.full((len(ENDINGS), n), arb(0), object) for n in (length + 6, length + 2, length + 2, 3)))
+    tables = Endings(
+        *(np.full((len(ENDINGS), n), arb(0), object) for n in (grid.sources.size, length + 2, length + 2, 3))
+    )
     tables.of_unknowns[VALUE] = basis.covector(1 / (delta + d * z))
     known = delta ** (2 * length + 1) / basis.product(delta + d * z)
     tables.of_known[VALUE, :2] = -2 / basis.scale, -2 * known / basis.scale
-    if not d.contains(0):
+    if not (d.contains(0) or grid.is_divided):
         point, other = -delta * delta / d, (1 - 2 * delta * delta) * delta / d
         factor = (8 * delta - 2 / delta) * basis.scale * basis.product(other - z) / unit
         factor /= Basis(grid.sources, basis.spacings, 0).product(point - x)
         tables.of_weights[PRODUCT] = grid.sources.covector(1 / (point - x))
         tables.of_along[PRODUCT] = basis.covector(1 / (other - z)) * factor
         tables.of_known[PRODUCT, 2] = 2 * d * factor / basis.scale
-        tables.of_weights[SQUARE] = grid.sources.covector(1 / (1 + d * x))
     sizes = np.array([max(entry.abs_upper() for table in tables for entry in table[k]) for k in ENDINGS])
     return Endings(*(table / np.where(sizes == 0, 1, sizes)[:, None] for table in tables))
 
@@ -141,7 +149,7 @@ def _tables(grid: Grid, delta: arb, at_y: Callable[[Array], Array], at_x: Callab
     y = np.r_[x * delta + root, x * delta - root]
     first = at_y(y).reshape(2, -1).prod(axis=0) * (1 - 4 * w) * grid.basis.scale**2
     second = 4 * (1 - x) ** (2 * length + 1) * (x * d + delta * delta) / first
-    to_w = first / x ** (length + 1)
+    to_w = first / x ** (length + 1) / (1 + x * d if grid.is_divided else 1)
     to_weights = to_w[:count] / at_x(x[:count], True)
     unit = max(value.abs_upper() for value in to_weights)
     from_poles = at_x(x[count:], False) / to_w[count:] * unit

@@ -44,11 +44,11 @@ def enclosure(residual: Callable[[Array], Array], jacobian: Callable[[Array], Di
     """Both functions take an array of real balls. `start` is a solution in double precision, of moderate size."""
     with np.errstate(all="ignore"):
         try:
-            inverse = np.linalg.inv(jacobian(_arbs(start)).centres)
+            unknowns, size = refined(residual, np.linalg.inv(jacobian(_arbs(start)).centres), start)
+            inverse = np.linalg.inv((around := jacobian(unknowns + arb(0, _CUBE))).centres)
         except np.linalg.LinAlgError:
             return None
-        unknowns, size = refined(residual, inverse, start)
-        contraction = _norm(Discs(inverse) @ jacobian(unknowns + arb(0, _CUBE)) - np.eye(len(start)))
+        contraction = _norm(Discs(inverse) @ around - np.eye(len(start)))
         radius = _norm(Discs(inverse)) * size / (1 - contraction)
     if not (contraction < 1 and radius < _CUBE):
         return None

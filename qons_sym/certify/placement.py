@@ -69,8 +69,8 @@ def in_pairs(points: Array, shift: float) -> tuple[Nodes, Array]:
     return Nodes(along, above.real + 1j * np.maximum(np.abs(above.imag), 0.1 * sizes[upper])), sizes[np.r_[real, upper]]
 
 
-def fekete(nodes: Nodes, log_weights: Array, size: int) -> Array:
-    """Which own nodes make size − 1 or size points in all, with about the largest weighted Vandermonde determinant.
+def fekete(nodes: Nodes, log_weights: Array, size: int, is_exact: bool) -> Array:
+    """Which own nodes make `size` points in all, or perhaps one less, with a large weighted Vandermonde determinant.
 
     Then interpolation from them to the other nodes magnifies no weighted value by much.
     """
@@ -98,4 +98,8 @@ def fekete(nodes: Nodes, log_weights: Array, size: int) -> Array:
             total += toggle(int(np.where(chosen, gains, np.inf).argmin()))
     while total < size - 1:
         total += toggle(int(np.where(chosen, -np.inf, gains).argmax()))
+    if is_exact and total < size:  # Only a real node changes the parity: the one that is least sure of its place.
+        level = (gains[chosen].min() + gains[~chosen].max()) / 2
+        if toggle(int(np.where(counts == 1, np.where(chosen, 1, -1) * (gains - level), np.inf).argmin())) < 0:
+            toggle(int(np.where(chosen | (counts == 1), -np.inf, gains).argmax()))
     return chosen

@@ -33,7 +33,7 @@ class LowSpectrum:
     """
 
     sites: Sites
-    lowest: Callable[[int, str], tuple[LowLevels, float | None]]
+    lowest: Callable[[int, str], tuple[LowLevels, Fraction | None]]
     is_hermitian: bool
     norm: float
 
@@ -176,7 +176,7 @@ def _ground_state_alone(
         with suppress(UndecidedError, LimitError):
             result, excited = chain.lowest(1, "auto")
             if excited is not None and compare(result).graded().agrees:
-                return result, Fraction(excited)
+                return result, excited
     return None
 
 

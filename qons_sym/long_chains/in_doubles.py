@@ -10,8 +10,7 @@ from functools import partial
 from flint import acb, arb, ctx
 
 from ..bethe.barycentric import Barycentric
-from ..bethe.collocation import PRODUCT, SQUARE, Collocation, Known
-from ..bethe.inversion import diagonal_term
+from ..bethe.collocation import PRODUCT, Collocation, Known
 from ..bethe.level import Level
 from ..bethe.real_roots import RealRoots, RootsOfLevel
 from ..bethe.settings import Setting
@@ -72,16 +71,14 @@ def followed(task: Task, care: int, start: Start) -> RoughSeed | None:
 
 
 def _has_the_right_form(polynomial: Barycentric, setting: Setting, ending: int) -> bool:
-    """The equations leave open the sign of T(0), and two of the endings a second solution for T(Y₀)."""
-    delta, d, length = setting.delta, setting.delta**2 - 1, polynomial.basis.nodes.size - 2
+    """The equations leave open the sign of T(0), and one ending holds T(Y₀) only times a factor."""
+    delta, d = setting.delta, setting.delta**2 - 1
 
     def at(point: arb) -> arb:
         return polynomial.value_and_log_slope(point)[0]
 
     if not at(arb(0)) * delta > 0:
         return False
-    if ending == SQUARE:
-        return bool(at(-delta / d) * diagonal_term(setting, length) * (-delta / d) ** (length + 1) > 0)
     return ending != PRODUCT or not ((4 * delta**2 - 1) * at((1 - 2 * delta**2) * delta / d)).contains(0)
 
 

@@ -24,6 +24,7 @@ from ..scalars.precision import NeedsPrecision
 
 _SPARE_BITS = 40  # Of the working precision, which the integrals need not reach.
 _PANEL = 8  # The ratio of a panel's ends.
+_FAR_FROM = 0.1  # For a smaller γ the exponentials cancel.
 
 
 class Energies(NamedTuple):
@@ -33,43 +34,63 @@ class Energies(NamedTuple):
     spinon: arb | None = None
 
 
-def _integral(gamma: arb, factors: Sequence[tuple[int, arb, arb]], length: int) -> arb:
-    """Σ sign·K[1 − px + qx²], up to λ = `length` ≥ 1 and with a bound on the rest.
+def _integral(gamma: arb, factors: Sequence[tuple[int, arb]], length: int) -> arb:
+    """Σ sign·K[1 − ax] for these a ≥ 0, up to λ = `length` ≥ 1 and with a bound on the rest.
 
-    Each F is a product of two factors 1 − ax with a ≥ 0. So d ln F/dλ ≤ 4γ coth γλ ≤ 4π + 4 out there.
+    Out there, d ln(1 − ax)/dλ ≤ 2γ coth γλ ≤ 2π + 2.
     """
-    sinc, pi, turned = gamma.sinc(), arb.pi(), acb(0, gamma)
+    sinc, pi, factors = gamma.sinc(), arb.pi(), [(sign, a) for sign, a in factors if not a.is_zero()]
 
-    def integrand(at: acb, _: bool) -> acb:
+    def near(at: acb, _: bool) -> acb:
         """It is meromorphic, so a pole shows as a ball that is not finite."""
         check_budget()
-        ratio = (turned * at).sinc() / sinc
-        x = (ratio * at) ** 2
-        slopes = sum(sign * (p + 2 * q * x) / (1 + x * (p + q * x)) for sign, p, q in factors)
+        ratio = (at * acb(0, gamma)).sinc() / sinc
+        square = (ratio * at) ** 2
+        slopes = sum(sign * a / (1 + a * square) for sign, a in factors)
         return -2 * slopes * ratio * (at * gamma).cosh() / (pi * (at * acb(0, pi)).sinc())
 
+    def far(at: acb, _: bool) -> acb:
+        """The same in falling exponentials, which stay finite on wide balls."""
+        check_budget()
+        t, u = (-2 * gamma * at).exp(), (-pi * at).exp()
+        inverse = t * (2 * gamma * sinc / (1 - t)) ** 2
+        return (
+            -4
+            * gamma
+            * sinc
+            * sum(sign * a / (inverse + a) for sign, a in factors)
+            * (1 + t)
+            * u
+            / (1 - t)
+            / (1 - u * u)
+        )
+
     # A large field, or a γ near π, puts a pole close to λ = 0.
-    size = (1 + max(p.abs_upper() for _, p, _ in factors).sqrt()).upper()
-    ends, nearest = [arb(length), arb(1)], sinc / size
+    size = (1 + max(a.abs_upper() for _, a in factors).sqrt()).upper()
+    ends, nearest, unit = [arb(length), arb(1)], sinc / size, arb(2) ** (_SPARE_BITS - ctx.prec)
     if not (nearest > 0 and size.is_finite()):
         raise NeedsPrecision
     while ends[-1] > nearest:
         ends.append(ends[-1] / _PANEL)
-    unit = arb(2) ** (_SPARE_BITS - ctx.prec)
-    panels = (
-        acb.integral(integrand, a, b, rel_tol=unit, abs_tol=size * unit) for b, a in itertools.pairwise([*ends, arb(0)])
-    )
-    return sum((x.real for x in panels), arb(0, (11 * len(factors) * (-pi * length).exp()).upper()))
+    total = arb(0, (6 * len(factors) * (-pi * length).exp()).upper())
+    for last, first in itertools.pairwise([*ends, arb(0)]):
+        integrand = far if first >= 1 and gamma > _FAR_FROM else near
+        total += acb.integral(integrand, first, last, rel_tol=unit, abs_tol=size * unit).real
+    return total
 
 
 def gapless(setting: Setting, is_isotropic: bool) -> Energies:
     """For −1 < Δ ≤ 1."""
-    delta, zero, one = setting.delta, arb(0), arb(1)
-    gamma, d = (zero, zero) if is_isotropic else (delta.acos(), delta * delta - 1)
-    ends = [(1, h.across(h) + h.z * h.z - d, -d * h.across(h)) for h in (setting.left, setting.right)]
+    delta = setting.delta
+    gamma, d = (arb(0), arb(0)) if is_isotropic else (delta.acos(), delta * delta - 1)
+    factors = [(-1, -d), (-1, 2 + 2 * delta), (-1, -2 * d / (1 + delta))]
+    for h in (setting.left, setting.right):
+        total, product = h.across(h) + h.z * h.z - d, -d * h.across(h)
+        larger = (total + (total * total - 4 * product).nonnegative_part().sqrt()) / 2
+        factors += [(1, larger), (1, product if product.is_zero() else product / larger)]
     length = math.ceil((ctx.prec - _SPARE_BITS + 8) * math.log(2) / math.pi)
-    bulk = _integral(gamma, [(1, one, zero)], length)
-    surface = bulk + _integral(gamma, [*ends, (-1, -d, zero), (-1, 4 * one, -4 * d)], length)
+    bulk = _integral(gamma, [(1, arb(1))], length)
+    surface = bulk + _integral(gamma, factors, length)
     return Energies(2 * bulk - delta, surface, surface)
 
 

@@ -30,7 +30,7 @@ class Solution(NamedTuple):
 
 
 class _Linearised:
-    """One factorisation leaves a direction free, and the three endings together settle it."""
+    """One factorisation leaves a direction free, and the endings together settle it."""
 
     def __init__(self, system: Collocation, unknowns: Array, known: Known) -> None:
         jacobian, count = system.jacobian(unknowns, known), len(unknowns)

@@ -2,7 +2,7 @@
 
 from flint import acb, arb
 
-from ..bethe.settings import Setting
+from ..bethe.settings import NAMES, Setting
 from ..chain.couplings import all_vanish, has_uniform_field
 from ..chain.hamiltonian import DELTA, ENERGY_SCALE, LEFT, RIGHT
 from ..errors import InputError
@@ -43,9 +43,10 @@ def ground_energies(problem: Problem) -> list[Enclosure]:
     """Per site; of the surface, for even and odd N; and for Δ > 1 that of a spinon."""
     task, point, digits = _checked(problem), problem.point, problem.digits
     regime, walls = _sign(point, int(task.direction.real) * DELTA - 1), _sign(point, LEFT.z * RIGHT.z)
+    zeros = [x for x in NAMES if all_vanish(task.point, x)]
 
     def attempt() -> list[Enclosure]:
-        setting = task.upright(Setting.at(task.point, True))
+        setting = task.upright(Setting.of(arb(0) if x in zeros else task.point.ball(x).real for x in NAMES))
         found = gapped(setting, walls) if regime > 0 else gapless(setting, regime == 0)
         scale, least = abs(point.ball(ENERGY_SCALE)), arb(10) ** (_LEAST_GAP - 3 * digits)
         gap = [] if found.spinon is None else [arb(0, least.upper()) if found.spinon < least else found.spinon]

@@ -22,7 +22,7 @@ from ..long_chains.continuation import obstacle
 from ..long_chains.last_leg import Wanted
 from ..long_chains.single_levels import SingleLevels, pool_for
 from ..long_chains.uniform_field import ShiftedSectors
-from ..scalars.enclosure import Eigenvalue, decimal_ball, starting_bits
+from ..scalars.enclosure import Eigenvalue, decimal_ball, exact_fraction, starting_bits
 from ..scalars.precision import Ball, unpacked, with_rising_precision
 from .problem import Found, Problem
 
@@ -78,7 +78,8 @@ def one_by_one(
         ]
         if not may_lack_some and any(len(own) < disc.multiplicity for own, disc in zip(inside, known, strict=False)):
             raise GaveUp("The state of a level could not be found")
-        following = source.next_height and source.next_height * abs(problem.point.floating(ENERGY_SCALE))
+        scale = exact_fraction(problem.point.ball(ENERGY_SCALE).abs_lower())
+        following = None if source.next_height is None else Fraction(source.next_height) * scale
         return Found(discs, list(map(details.describe, inside)) if details else [], source.checked_sites, following)
 
     task = replace(problem.task, in_doubles=in_doubles)

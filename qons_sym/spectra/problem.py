@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -84,4 +85,4 @@ class Found(NamedTuple):
     discs: tuple[Eigenvalue, ...]
     details: Sequence[Any] = ()  # One for each disc, if the method has them at hand.
     checked_sites: int | None = None
-    next_level: float | None = None  # An estimate of the one after these, from below.
+    next_level: Fraction | None = None  # An estimate of the one after these, from below.
