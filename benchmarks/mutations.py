@@ -21,9 +21,11 @@ PASSED, FAILED = 0, 1  # Any other status of pytest means that the tests did not
 KRAWCZYK, SPECTRA, REFINEMENT = (f"tests/certify/test_bounds_{x}.py" for x in ("krawczyk", "spectra", "refinement"))
 SINGLE_LEVELS, SCALARS = "tests/long_chains/test_bounds_single_levels.py", "tests/scalars/test_bounds_scalars.py"
 CERTIFICATES, EXPECTATIONS = "tests/certify/test_certificates.py", "tests/expectations/test_bounds_expectations.py"
+IN_DOUBLES = "tests/long_chains/test_bounds_in_doubles.py"
 # By the first of these that a file's path starts with.
 TESTS = {
     ("certify/krawczyk",): (KRAWCZYK,),
+    ("certify/discs", "certify/chord", "bethe/real_roots", "long_chains/in"): (IN_DOUBLES,),
     ("certify/subspaces",): ("tests/certify/test_bounds_subspaces.py", EXPECTATIONS),
     ("certify/bordered", "expectations/", "crosscheck/"): (EXPECTATIONS,),
     ("certify/refinement", "certify/limbs"): (REFINEMENT, CERTIFICATES),
@@ -133,6 +135,46 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("radius in the gap", "x.real.upper() for x in self.discs", "x.real.mid() for x in self.discs"),
         ("positive gap", "gap > 0 and error", "error"),
         ("small error", "error < 0.25", "True"),
+    ],
+    "certify/discs.py": [
+        ("rounding", "radii + _ROUNDING * np.abs(centres)", "radii"),
+        ("underflow", " + _UNDERFLOW)", ")"),
+        ("rounding of a radius", "_UNDERFLOW) * _UPWARDS", "_UNDERFLOW)"),
+        ("radius of a ball", "np.asarray(radii, float)", "0"),
+        ("first radius of a sum", "self.radii + other.radii", "other.radii"),
+        ("second radius of a sum", "self.radii + other.radii", "self.radii"),
+        ("first radius of a product", "self.radii * other.sizes + ", ""),
+        ("second radius of a product", " + np.abs(self.centres) * other.radii", ""),
+        ("radius in a size", "(np.abs(self.centres) + self.radii)", "np.abs(self.centres)"),
+        ("radius of a reciprocal", "size / (size - self.radii)", "size / size"),
+        ("zero in a reciprocal", "size > self.radii", "size > 0"),
+        ("first radii of matrices", " + self.radii @ other.sizes", ""),
+        ("second radii of matrices", "doubt = other.radii + ", "doubt = "),
+        ("rounding of BLAS", " + _ROUNDING * len(other) * np.abs(other.centres)", ""),
+    ],
+    "certify/chord.py": [
+        ("Jacobian over the cube", "unknowns + arb(0, _CUBE)", "unknowns"),
+        ("norm of the inverse", "_norm(Discs(inverse)) * size", "size"),
+        ("weak contraction", " / (1 - contraction)", ""),
+        ("contraction", "contraction < 1 and ", ""),
+        ("inside the cube", " and radius < _CUBE", ""),
+        ("radius", "unknowns + arb(0, radius.upper())", "unknowns"),
+    ],
+    "bethe/real_roots.py": [
+        ("distinct roots", "all(a < b for a, b in pairs)", "True"),
+        ("lower edge", "[0, *self.values", "[*self.values"),
+        ("upper edge", ", arb.pi()]", "]"),
+        ("edges of bound roots", "[-1, *bound, 1]", "bound"),
+    ],
+    "long_chains/in_doubles.py": [
+        ("sign of T(0)", "at(arb(0)) * delta > 0", "True"),
+        ("factor of the ending", "ending != PRODUCT or", "True or"),
+        ("zero of kappa", "(4 * delta**2 - 1) * ", ""),
+        ("one magnetisation", "case [magnetisation]", "case [magnetisation, *_]"),
+    ],
+    "long_chains/infinite.py": [
+        ("tail of the integral", "6 * len(factors)", "0"),
+        ("rest of the series", "arb(0, (1 / growth).abs_upper())", "arb(0)"),
     ],
     "certify/bordered.py": [
         ("defect of the inverse", "arb(defect + ", "arb("),

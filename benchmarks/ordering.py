@@ -1,8 +1,8 @@
 """How often `lowest` finds the lowest levels: python benchmarks/ordering.py [POINTS [WORKERS [SEED]]]
 
-At each seeded random point, ten levels are asked for, and then one, two or three. They are compared with SciPy's Lanczos
-method on a matrix that owes nothing to this package. The exit status is 1 if a level was missed. The seeds below 10,000
-were used to improve the method, so they are no fair test of it.
+At each seeded random point, we ask for ten levels, and then one, two or three. They are compared with SciPy's Lanczos
+method on a matrix that owes nothing to this package. The exit status is 1 if a level was missed. The seeds below 20,000
+were used while the method was made, so they are no fair test of it.
 """
 
 from __future__ import annotations
@@ -20,10 +20,10 @@ import qons_sym as Q
 from qons_sym.runtime.workers import process_pool
 
 MOST, FEW = 10, "1 to 3"
-LONG_SHARE = 9  # One point in so many is long, since those take ten times as long.
+LONG_SHARE = 11  # One point in so many is long, since those take ten times as long.
 SHORT, LONG, FERROMAGNETIC = "N = 11 to 14, Δ > −1", "N = 16 or 17, Δ > −1", "N = 11 to 14, Δ ≤ −1"
 OUTCOMES = ("agrees", "undecided", "no reference", "MISSED")
-SECONDS = 60
+SECONDS = {SHORT: 20, LONG: 60, FERROMAGNETIC: 20}
 
 
 def random_point(seed: int) -> tuple[int, float, Any, Any]:
@@ -83,7 +83,7 @@ def outcomes(seed: int) -> list[tuple[str, str, str]]:
                 outcome = "no reference"
             else:
                 method = "continuation" if group == LONG else "auto"
-                ours = chain.lowest(count, 12, method=method, workers=1, timeout=SECONDS).to_numpy().real[:count]
+                ours = chain.lowest(count, 12, method=method, workers=1, timeout=SECONDS[group]).to_numpy().real[:count]
                 outcome = "agrees" if (ours < theirs[:count] + 1e-9 * (1 + np.abs(ours))).all() else "MISSED"
         except Q.UndecidedError:
             outcome = "undecided"
@@ -92,7 +92,7 @@ def outcomes(seed: int) -> list[tuple[str, str, str]]:
     return found
 
 
-def main(points: int = 2000, workers: int = 2, first: int = 10_000) -> int:
+def main(points: int = 2000, workers: int = 2, first: int = 20_000) -> int:
     with process_pool(workers) as pool:
         tally = Counter(x for found in pool.map(outcomes, range(first, first + points)) for x in found)
     print(f"| chains | K | {' | '.join(OUTCOMES)} |\n" + "| --- " * 6 + "|")

@@ -130,6 +130,23 @@ def ground_state(sites: int) -> Any:
     return lambda: chain.lowest(digits=50), lambda result: [result[0].decimals[0]]
 
 
+def long_chain(sites: int, digits: int, delta: str, left: Any, right: Any) -> Any:
+    import_package()
+    chain = Q.Chain(sites, Q.Parameters.from_fields(delta, left, right))
+    return lambda: chain.lowest(digits=digits), bool
+
+
+def infinite_chain(delta: str, left: Any, right: Any) -> Any:
+    import_package()
+    return lambda: Q.infinite_chain(Q.Parameters.from_fields(delta, left, right)), bool
+
+
+def graded_energy(sites: int, energy: float) -> Any:
+    import_package()
+    chain = Q.Chain(sites, Q.Parameters.from_fields(*GENERIC))
+    return lambda: chain.crosscheck([energy], lowest=True), lambda result: result.agrees
+
+
 def correlations(sites: int, digits: int) -> Any:
     """The answer is the energy, for the peer has nothing else."""
     import_package()

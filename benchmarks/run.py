@@ -27,6 +27,7 @@ def within(tolerance: str) -> Callable[[Any, Any], bool]:
 
 DIAGONAL = ("0.7", (0, 0, "0.3"), (0, 0, "-0.45"))
 FIELDS = (("0.3", "0.5", "-0.4"), ("-0.6", "0.2", "0.7"))
+LONG_DELTAS = ("0.3", "0.7", "1", "2")
 # Name, N, Δ and the two fields, and the most seconds allowed.
 TEXTBOOK = [
     ("diagonal fields", 12, DIAGONAL, 30),
@@ -118,7 +119,7 @@ RACES = [
         "TeNPy DMRG",
         (peers.tenpy_ground_state, 100),
         within("1e-5"),
-        30,
+        300,
     ),
 ]
 # Name, our job, and the most seconds allowed.
@@ -128,7 +129,26 @@ DEADLINES = [
         (f"textbook: {name}, N = {sites}", (ours.textbook_spectrum, sites, *couplings), seconds)
         for name, sites, couplings, seconds in TEXTBOOK
     ),
-    ("ground state, N = 200", (ours.ground_state, 200), 180),
+    *(
+        (
+            f"long: N = {sites}, Delta = {delta}, {digits} digits",
+            (ours.long_chain, sites, digits, delta, *FIELDS),
+            seconds,
+        )
+        for sites, digits, seconds in ((100, 50, 0.6), (1000, 20, 30), (2000, 20, 240))
+        for delta in LONG_DELTAS
+    ),
+    *(
+        (f"long: diagonal, N = 1000, Delta = {delta}", (ours.long_chain, 1000, 20, delta, *DIAGONAL[1:]), 10)
+        for delta in (*LONG_DELTAS, "-0.7")
+    ),
+    ("long: N = 100, Delta = -0.7, in balls", (ours.long_chain, 100, 50, "-0.7", *FIELDS), 60),
+    ("long: crosscheck of one energy, N = 100", (ours.graded_energy, 100, -160.2622378), 0.6),
+    *(
+        (f"infinite: Delta = {delta}, {name} fields", (ours.infinite_chain, delta, *fields), 1)
+        for delta in ("-1 + 1e-12", "0.7", "1 - 1e-12", "1 + 1e-12")
+        for name, fields in (("generic", FIELDS), ("extreme", (("1e30", 0, "1e-30"), ("1e-12", 0, 0))))
+    ),
     ("1000-digit spectrum, N = 8", (ours.spectrum, 8, 1000), 600),
     ("prove (Talg) for all N", (ours.prove, "=".join(DOLAN_GRADY)), 0.1),
     (

@@ -25,6 +25,7 @@ SAMPLES = {
     "sweep-lowest": lambda: Q.sweep([2, 3], [{"Delta": 1}], lowest=2, digits=8, executor=ThreadPoolExecutor(1)),
     "expect": lambda: Q.Chain(2, TABLE_POINT).expect("sx[i]*sz[j]", digits=8),
     "expect-exact": lambda: Q.Chain(3, {"Delta": "1/2"}).expect("sz[j]", digits=8, exact=True),
+    "infinite-chain": lambda: Q.infinite_chain({"Delta": 2, "hz_1": 1, "hz_N": "1/3"}, 12),
     "exact-spectrum": lambda: Q.Chain(3, {"Delta": "1/2", "hz_1": 1}).exact_spectrum(digits=8),
     "exact-eigenstates": lambda: Q.Chain(3, {"Delta": "1/2", "hz_1": 1}).exact_eigenstates(3),
     "factors": lambda: Q.Chain(2).characteristic_polynomial("W[0]", factor=True),

@@ -98,7 +98,7 @@ def test_a_sweep_of_levels_on_dask():
     ("arguments", "cause"),
     [
         ("--grid sites=4:9:3 --lowest 1", "whole number"),
-        ("--grid sites=4,999 --lowest 1", "lowest_sites"),
+        ("--grid sites=4,2999 --lowest 1", "limit of 2000"),
         ("--grid sites=4 --digits 5", "go with a sweep of the lowest"),
         ("--grid sites=4 --lowest 1 --operator I1", "no operator"),
         ("--grid sites=4 --lowest 1 --output run.csv", "JSON lines"),

@@ -52,6 +52,8 @@ def test_strong_fields_on_a_long_chain():
 
 
 def test_a_miss_on_the_shorter_chain_leaves_a_long_one_undecided(monkeypatch):
+    every = seed_search.starts
+    monkeypatch.setattr(seed_search, "starts", lambda task, family, count: every(task, family, 1))
     monkeypatch.setattr(seed_search, "own_fields", lambda task: [])
     with pytest.raises(Q.UndecidedError, match="At N = 11, Lanczos's method finds a level"):
         chain_of(31, 4, (0, 0, 10), (0, 0, 6)).lowest(2, 12, workers=1)
@@ -96,8 +98,13 @@ def test_a_long_chain_calls_no_number_spurious(monkeypatch):
 
 
 def test_a_level_that_continuation_misses_is_looked_for(monkeypatch):
-    monkeypatch.setattr(seed_search, "_reference", lambda task, count: (task, []))
-    monkeypatch.setattr(seed_search, "own_fields", lambda task: [])
+    def without_the_second(task, count, *more):
+        first, _, *rest = seeds(task, count + 1, *more).seeds
+        return seed_search.Seeds([first, *rest], None)
+
+    seeds = seed_search.seeds
+    monkeypatch.setattr(seed_search, "FEW", 4)
+    monkeypatch.setattr(seed_search, "seeds", without_the_second)
     chain = chain_of(11, 4, (0, 0, 10), (0, 0, 6))
     assert float(chain.lowest(2, 12)[1]) > -47.3
     assert chain.crosscheck([-47.3488646527], lowest=True, partial=True, digits=12).agrees
@@ -134,10 +141,10 @@ def test_the_open_exclusion_process(sites):
 
 
 def test_a_timeout(cli):
-    status, _, err = cli("lowest", "--sites", 200, "--set", "Delta=0.7", "--workers", 1, "--timeout", 0.2)
+    status, _, err = cli("lowest", "--sites", 2000, "--set", "Delta=0.7", "--workers", 1, "--timeout", 0.2)
     assert status == 3 and "0.2 s ran out" in err
     with pytest.raises(Q.UndecidedError, match="ran out"):
-        chain_of(120, 0.7, (1, 0, 0)).lowest(3, workers=2, timeout=1.5)
+        chain_of(1200, 0.7, (1, 0, 0)).lowest(3, workers=2, timeout=1.5)
 
 
 def test_thousands_of_digits():

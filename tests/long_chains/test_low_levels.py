@@ -277,8 +277,8 @@ def test_one_level_is_not_certified_twice(monkeypatch):
     [
         ("--sites 30 --set Delta=-2", "Delta above -1. The number of sites for Lanczos's method is 30"),
         ("--sites 30 --set Delta=1 --set hx_1=i", "real fields"),
-        ("--sites 30 --set Delta=1 --count 4", "lowest_count"),
-        ("--sites 900 --set Delta=1", "lowest_sites"),
+        ("--sites 30 --set Delta=1 --count 11", "lowest_count"),
+        ("--sites 900 --set Delta=0", "lowest_sites"),
         ("--sites 2 --set Delta=1 --count 5", "only 4 levels"),
         ("--sites 2 --set Delta=1 --count 0", "at least 1"),
         ("--sites 0 --set Delta=1", "at least one site"),
