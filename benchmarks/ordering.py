@@ -46,8 +46,7 @@ def random_point(seed: int) -> tuple[int, float, Any, Any]:
         ]
 
     short, left, right = draw.randint(11, 14), field(), field()
-    # Up to N = 16 with diagonal fields, the package checks itself by Lanczos's method.
-    long = 16 if seed % 2 and any(left[:2] + right[:2]) else 17
+    long = 16 + seed % 2
     return long if delta > -1 and not seed % LONG_SHARE else short, delta, left, right
 
 
@@ -83,7 +82,12 @@ def outcomes(seed: int) -> list[tuple[str, str, str]]:
                 outcome = "no reference"
             else:
                 method = "continuation" if group == LONG else "auto"
-                ours = chain.lowest(count, 12, method=method, workers=1, timeout=SECONDS[group]).to_numpy().real[:count]
+                with Q.limits(lanczos_sites=14):  # So that a long chain is not checked itself, as a longer cannot be.
+                    ours = (
+                        chain.lowest(count, 12, method=method, workers=1, timeout=SECONDS[group])
+                        .to_numpy()
+                        .real[:count]
+                    )
                 outcome = "agrees" if (ours < theirs[:count] + 1e-9 * (1 + np.abs(ours))).all() else "MISSED"
         except Q.UndecidedError:
             outcome = "undecided"

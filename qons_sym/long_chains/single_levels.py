@@ -17,6 +17,7 @@ from ..runtime.workers import each, pool_if_useful, worker_count
 from ..scalars.precision import packed, unpacked
 from . import in_doubles, lanczos, seed_search
 from .last_leg import Wanted, certified_level, simple_level
+from .path_ends import CARES
 from .sparse_states import lowest_states
 from .task import AnySeed, RoughSeed, Seed, Task
 
@@ -180,7 +181,7 @@ class SingleLevels:
     def levels(self, wanted: Wanted) -> list[Level]:
         """At least `count` of them, all different."""
         seeds = self._chosen_seeds()
-        for care in seed_search.CARES[: 2 if self._task.in_doubles else None]:
+        for care in CARES[: 2 if self._task.in_doubles else None]:
             outcomes = self._each(partial(_outcome, self._task, wanted, care), seeds, "certifying levels")
             sound = {k: x for k, x in enumerate(outcomes) if isinstance(x, Level)}
             if (levels := self._counted(wanted, care, [seeds[k] for k in sound], [*sound.values()])) is not None:

@@ -138,6 +138,12 @@ def has_real_ground_states(task: Task, levels: Sequence[RootsOfLevel]) -> bool:
     return all(is_solved(m, 1) or is_solved(m, -1) for m in sectors)
 
 
+def _real_roots(task: Task, family: Family, sign: int) -> RealRoots:
+    return RealRoots(
+        task.length, (task.delta * task.direction).real, (sign * family.fields[0], sign * family.fields[1])
+    )
+
+
 def _neighbours(numbers: tuple[int, ...], keeps_sector: bool) -> Iterator[tuple[int, ...]]:
     """The I_j with one of them raised, and if none is yet, without the last."""
     for k, number in enumerate(numbers):
@@ -147,6 +153,17 @@ def _neighbours(numbers: tuple[int, ...], keeps_sector: bool) -> Iterator[tuple[
         yield numbers[:-1]
 
 
+def lengthened(task: Task, start: Start, length: int) -> Start | None:
+    """A start of a chain of that length, with more roots in the longest run of its I_j."""
+    (sign, numbers, _), more = start.level, (task.length - length) // 2
+    runs = [list(run) for _, run in itertools.groupby(range(len(numbers)), lambda k: numbers[k] - k)]
+    cut = (longest := max(runs, key=len))[len(longest) // 2]
+    own = (*numbers[:cut], *range(numbers[cut], numbers[cut] + more), *(n + more for n in numbers[cut:]))
+    chain = _real_roots(task, start.family, sign)
+    roots = chain.roots(own)
+    return roots and Start(start.family, RootsOfLevel(sign, own, roots), float(chain.energy(roots)))
+
+
 def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
     """The lowest `count`, if there are so many."""
     return list(itertools.islice(all_starts(task, family), count))
@@ -154,12 +171,11 @@ def starts(task: Task, family: Family, count: int) -> Sequence[Start]:
 
 def all_starts(task: Task, family: Family) -> Iterator[Start]:
     """By rising energy, of any magnetisation unless the task has one."""
-    delta = (task.delta * task.direction).real
     heap: list[tuple[float, RootsOfLevel]] = []
     seen: set[tuple[int, tuple[int, ...]]] = set()
 
     def consider(sign: int, numbers: tuple[int, ...], near: Roots | None) -> tuple[float, RootsOfLevel] | None:
-        chain = RealRoots(task.length, delta, (sign * family.fields[0], sign * family.fields[1]))
+        chain = _real_roots(task, family, sign)
         is_new, found = (sign, numbers) not in seen, None
         if is_new and (roots := chain.roots(numbers, near)):
             heapq.heappush(heap, found := (float(chain.energy(roots)), RootsOfLevel(sign, numbers, roots)))

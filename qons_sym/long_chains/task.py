@@ -48,7 +48,8 @@ class Seed(NamedTuple):
         return setting.column([x.real if setting.is_real else x for x in map(unpacked, self.coefficients)])
 
 
-class RoughSeed(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class RoughSeed:
     """A level at the waypoint in double precision, by its T or by its Bethe roots."""
 
     height: float

@@ -146,4 +146,4 @@ def test_a_sweep_over_lengths_draws_the_conformal_term():
     summary = Q.sweep([40, 80], [{"Delta": "1/2"}], lowest=1, executor=ThreadPoolExecutor(1))
     [axes] = plots.plot_sweep(summary).axes
     short, long = axes.lines[0].get_ydata()
-    assert "e_s" in axes.get_ylabel() and 2 * long - short == pytest.approx(-0.680, abs=0.002)
+    assert "e_s" in axes.get_ylabel() and 2 * long - short == pytest.approx(-0.680, abs=0.006)

@@ -11,7 +11,7 @@ from reference import field_hamiltonian
 import qons_sym as Q
 from qons_sym import Chain, Parameters
 from qons_sym.api import low_levels
-from qons_sym.long_chains import seed_search
+from qons_sym.long_chains import path_ends, seed_search
 
 # The highest level asked for, from dense diagonalisation.
 STRONG_FIELDS = [
@@ -52,9 +52,10 @@ def test_strong_fields_on_a_long_chain():
 
 
 def test_a_miss_on_the_shorter_chain_leaves_a_long_one_undecided(monkeypatch):
-    every = seed_search.starts
-    monkeypatch.setattr(seed_search, "starts", lambda task, family, count: every(task, family, 1))
+    every = path_ends.starts
+    monkeypatch.setattr(path_ends, "starts", lambda task, family, count: every(task, family, 1))
     monkeypatch.setattr(seed_search, "own_fields", lambda task: [])
+    monkeypatch.setattr(path_ends, "own_fields", lambda task: [])
     with pytest.raises(Q.UndecidedError, match="At N = 11, Lanczos's method finds a level"):
         chain_of(31, 4, (0, 0, 10), (0, 0, 6)).lowest(2, 12, workers=1)
 

@@ -15,7 +15,7 @@ from qons_sym import Chain, Parameters
 from qons_sym.bethe.inversion import Inversion
 from qons_sym.bethe.settings import Setting
 from qons_sym.certify.krawczyk import enclosure, krawczyk
-from qons_sym.long_chains import continuation, seed_search, single_levels, starts
+from qons_sym.long_chains import continuation, path_ends, single_levels, starts
 from qons_sym.scalars.precision import working_precision
 
 GENERIC = (0.3, 0.5, -0.4), (-0.6, 0.2, 0.7)
@@ -257,7 +257,7 @@ def test_paths_that_meet_are_never_counted_twice(monkeypatch):
     def always_the_first(task, effort, start):
         return continuation.followed(task, effort, starts.starts(task, starts.weak_fields(task), 1)[0])
 
-    monkeypatch.setattr(seed_search, "followed", always_the_first)
+    monkeypatch.setattr(path_ends, "followed", always_the_first)
     with pytest.raises(Q.UndecidedError, match="At N = 8, Lanczos's method finds a level"):
         chain_of(8, 0.7, *GENERIC).lowest(2, method="continuation")
     with pytest.raises(Q.UndecidedError, match="kept changing places"), Q.limits(lanczos_sites=4):

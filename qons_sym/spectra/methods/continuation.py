@@ -20,7 +20,7 @@ def _may_hand_over(problem: Problem) -> bool:
 
 
 def applies(problem: Problem) -> bool:
-    if (problem.count or 1) > FEW and is_quick_for_lanczos(problem.task) and not problem.is_last_resort:
+    if (count := problem.count or 1) > FEW and is_quick_for_lanczos(problem.task, count) and not problem.is_last_resort:
         return False
     return not obstacle(problem.task) and (_may_hand_over(problem) or not problem.is_last_resort)
 
