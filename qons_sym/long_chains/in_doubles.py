@@ -28,7 +28,7 @@ _BITS = 128  # For what is rounded to doubles.
 _ENERGY_BITS = 16  # The energy is a sum over the sites.
 _RAY = (-0.4375 + 0.90625j, 2.0**-2, 2.0**12)  # Where T tells levels apart.
 _SAME_HEIGHT, _SAME_T = 1e-8, 1e-4
-_LOSS_BELOW_ZERO = 6  # For Δ < 0 the equations lose about a digit for each unit of N|Δ|.
+_LOSS_BELOW_ZERO = 3  # For Δ < 0 the equations lose a digit or two for each unit of N|Δ|.
 
 
 def are_twins(a: RoughSeed, b: RoughSeed) -> bool:

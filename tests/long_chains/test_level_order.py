@@ -38,7 +38,7 @@ def test_strong_fields(sites, delta, left, right, count, highest, method):
 @pytest.mark.parametrize(("sites", "delta", "left", "right", "count", "highest"), STRONG_FIELDS)
 @pytest.mark.slow
 def test_a_shorter_chain_shows_which_starts_it_takes(monkeypatch, sites, delta, left, right, count, highest):
-    monkeypatch.setattr(seed_search, "is_quick_for_lanczos", lambda task: False)
+    monkeypatch.setattr(seed_search, "is_quick_for_lanczos", lambda task, count: False)
     monkeypatch.setattr(seed_search, "_MODEL_SITES", (10,))
     found = chain_of(sites, delta, left, right).lowest(count, 12, method="continuation", workers=1)
     assert abs(found.to_numpy()[count - 1] - highest) < 1e-8
