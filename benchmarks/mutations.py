@@ -167,6 +167,7 @@ TABLE: dict[str, list[tuple[str, str, str]]] = {
         ("edges of bound roots", "[-1, *bound, 1]", "bound"),
     ],
     "long_chains/in_doubles.py": [
+        ("number of points", "not solution.grid.is_complete", "False"),
         ("sign of T(0)", "at(arb(0)) * delta > 0", "True"),
         ("factor of the ending", "ending != PRODUCT or", "True or"),
         ("zero of kappa", "(4 * delta**2 - 1) * ", ""),

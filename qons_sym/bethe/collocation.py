@@ -71,6 +71,12 @@ class Grid(NamedTuple):
         """By 1 + Dx."""
         return self.sources.size < self.basis.nodes.size + 4
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether it has the points that make the equations an identity."""
+        length = self.basis.nodes.size - 2
+        return self.targets.size == length + 1 and self.sources.size in (length + 5, length + 6)
+
     def lost_bits(self, delta: float) -> int:
         """By the sums in balls, roughly."""
         x = np.r_[self.sources.own, self.targets.own]

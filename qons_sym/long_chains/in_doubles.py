@@ -101,6 +101,8 @@ def _magnetisation(polynomial: Barycentric, setting: Setting, length: int) -> in
 
 def certified_polynomial(solution: Solution, setting_here: Callable[[], Setting]) -> Barycentric | None:
     """A simple solution of the inversion relation, at the working precision."""
+    if not solution.grid.is_complete:
+        return None
     bits = ctx.prec + solution.grid.lost_bits(float(setting_here().delta))
     with working_precision(bits):
         setting, count = setting_here(), len(solution.polynomial.unknowns)

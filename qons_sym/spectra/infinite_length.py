@@ -6,7 +6,7 @@ from ..bethe.settings import NAMES, Setting
 from ..chain.couplings import all_vanish, has_uniform_field
 from ..chain.hamiltonian import DELTA, ENERGY_SCALE, LEFT, RIGHT
 from ..errors import InputError
-from ..expressions.nodes import Expression
+from ..expressions.nodes import Expression, call
 from ..long_chains.infinite import gapless, gapped
 from ..long_chains.task import Task
 from ..scalars.enclosure import Enclosure, enclosed, starting_bits
@@ -31,7 +31,7 @@ def _sign(point: Point, value: Expression) -> int:
 def _checked(problem: Problem) -> Task:
     if has_uniform_field(problem.point):
         raise InputError("The formulas for the infinite chain have no uniform field, so hz_bulk must be 0.")
-    if not (task := problem.task).is_real or task.direction.imag:
+    if not ((task := problem.task).is_real and all_vanish(task.point, ENERGY_SCALE - call("conjugate", ENERGY_SCALE))):
         raise InputError("The infinite chain needs real fields, Delta and energy_scale.")
     if _sign(problem.point, int(task.direction.real) * DELTA + 1) <= 0:
         turned = ", or below 1 beside a negative energy_scale or J" * (task.direction != 1)

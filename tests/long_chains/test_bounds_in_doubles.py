@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 from flint import arb
 
-from qons_sym.bethe.collocation import PRODUCT, VALUE
+from qons_sym.bethe.barycentric import Basis
+from qons_sym.bethe.collocation import PRODUCT, VALUE, Grid
 from qons_sym.bethe.real_roots import RealRoots, Roots
 from qons_sym.bethe.settings import Setting
 from qons_sym.certify import chord
 from qons_sym.certify.discs import Discs
+from qons_sym.certify.nodes import Nodes
 from qons_sym.errors import GaveUp
 from qons_sym.long_chains import in_doubles, infinite
+from qons_sym.long_chains.series_paths import Solution
 from qons_sym.scalars.precision import working_precision
 
 
@@ -109,6 +112,13 @@ def test_a_magnetisation_must_be_the_only_one_that_fits():
     polynomial = SimpleNamespace(highest_coefficients=lambda: (arb(2 * 3 * 7), None))
     with pytest.raises(GaveUp):
         in_doubles._magnetisation(polynomial, Setting.of([arb(2), *[arb(0)] * 6]), 4)
+
+
+@pytest.mark.parametrize(("sources", "targets"), [(8, 5), (10, 6)])
+def test_no_certificate_from_another_number_of_points(sources, targets):
+    zeros, *points = (Nodes(np.arange(1.0, n + 1), np.zeros(0)) for n in (6, sources, targets))
+    solution = Solution(Grid(Basis(zeros, np.ones(6), 0), *points), None, VALUE)
+    assert in_doubles.certified_polynomial(solution, None) is None
 
 
 def test_the_integral_has_its_tail():

@@ -124,6 +124,7 @@ def test_the_command(cli):
         ({"Delta": "-1 - 1e-40"}, "above -1"),
         ({"J": -1}, "below 1"),
         ({"Delta": 1, "hx_1": "1e-30i"}, "real fields"),
+        ({"Delta": 1, "energy_scale": "1 + 1e-400i"}, "real fields"),
         ({"Delta": 1, "hz_bulk": 1}, "hz_bulk"),
         ({"hz_1": 1}, "needs numbers"),
     ],
