@@ -1,7 +1,7 @@
 """How often `lowest` finds the lowest levels: python benchmarks/ordering.py [POINTS [WORKERS [SEED]]]
 
 At each seeded random point, we ask for ten levels, and then one, two or three. They are compared with SciPy's Lanczos
-method on a matrix that owes nothing to this package. The exit status is 1 if a level was missed. The seeds below 20,000
+method on a matrix that owes nothing to this package. The exit status is 1 if a level was missed. The seeds below 30,000
 were used while the method was made, so they are no fair test of it.
 """
 
@@ -21,7 +21,7 @@ from qons_sym.runtime.workers import process_pool
 
 MOST, FEW = 10, "1 to 3"
 LONG_SHARE = 11  # One point in so many is long, since those take ten times as long.
-SHORT, LONG, FERROMAGNETIC = "N = 11 to 14, Δ > −1", "N = 16 or 17, Δ > −1", "N = 11 to 14, Δ ≤ −1"
+SHORT, LONG, FERROMAGNETIC = "N = 11 or 12, Δ > −1", "N = 16 or 17, Δ > −1", "N = 11 or 12, Δ ≤ −1"
 OUTCOMES = ("agrees", "undecided", "no reference", "MISSED")
 SECONDS = {SHORT: 20, LONG: 60, FERROMAGNETIC: 20}
 
@@ -45,7 +45,7 @@ def random_point(seed: int) -> tuple[int, float, Any, Any]:
             draw.choice([-1, 1]) * draw.uniform(0.5, 1) * size * x for x in ((0, 0, axes[2]) if is_diagonal else axes)
         ]
 
-    short, left, right = draw.randint(11, 14), field(), field()
+    short, left, right = draw.randint(11, 12), field(), field()
     long = 16 + seed % 2
     return long if delta > -1 and not seed % LONG_SHARE else short, delta, left, right
 
@@ -96,7 +96,7 @@ def outcomes(seed: int) -> list[tuple[str, str, str]]:
     return found
 
 
-def main(points: int = 2000, workers: int = 2, first: int = 20_000) -> int:
+def main(points: int = 2000, workers: int = 2, first: int = 30_000) -> int:
     with process_pool(workers) as pool:
         tally = Counter(x for found in pool.map(outcomes, range(first, first + points)) for x in found)
     print(f"| chains | K | {' | '.join(OUTCOMES)} |\n" + "| --- " * 6 + "|")

@@ -100,7 +100,7 @@ def expect(request: Request, expression: str, index: tuple[str, ...], plot: str 
 @timeout_option(None)
 @reporting(("values", "table"), sites=None, relation=False)
 def infinite_chain(request: Request, **options: Any) -> Result:
-    """The energy per site and the surface energy at infinite length.
+    """The energy per site and the surface energy.
 
     For real fields and Delta > -1. The integrals are certified; the formulas rest on the inversion argument.
     """

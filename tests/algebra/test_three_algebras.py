@@ -118,6 +118,7 @@ def agree_in_low_orders(order, word, algebra, levels=3):
     return not differs_from(1)
 
 
+@pytest.mark.slow
 def test_the_rules_for_derivatives_and_equal_arguments():
     """On a chain the series are rational functions, so both sides can be compared exactly."""
     chain = Q.Chain(1, Q.Parameters({**RATIONAL, "x": "2/7", "y": "-3"}, symbols=["x", "y"]))

@@ -264,6 +264,7 @@ def test_charges_of_a_chain_given_by_fields_commute_with_it_exactly():
 
 
 @given(exact_parameters())
+@pytest.mark.slow
 def test_relations_hold_at_random_exact_points(point):
     assert Q.verify(2, point, relations=Q.catalogue.relations(2, levels=1)).verdict == "proved"
 

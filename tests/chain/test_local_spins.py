@@ -125,6 +125,7 @@ def test_an_exact_sector():
     assert {sp.sympify(str(x.exact)) for x in found} == {3, -1, -1 - 2 * sp.sqrt(2), -1 + 2 * sp.sqrt(2)}
 
 
+@pytest.mark.slow
 def test_one_reversed_spin_on_a_long_chain():
     sites = 40
     diagonal = 0.7 * (sites - 5) + 0.1 + np.r_[1.4 - 0.6, np.zeros(sites - 2), 1.4 + 0.4]

@@ -56,6 +56,7 @@ def test_dolan_grady_and_c4_hold_on_mixed_chains(chain):
 
 @settings(max_examples=10)
 @given(mixed_chains())
+@pytest.mark.slow
 def test_the_charges_add_up_to_sklyanins_product(chain):
     expansion = next(iter(relations_of(chain, catalogue.charge_expansions))).rhs.subs({"u": Q.parse("17/19+I/23")})
     theirs = sklyanin(chain, 17 / 19 + 1j / 23)

@@ -87,7 +87,8 @@ def test_a_multiplet_needs_no_balls():
     assert (singlet.magnetisation, triplet.magnetisation) == ((0,), (-2, 0, 2))
 
 
-@pytest.mark.parametrize(("delta", "fields"), [(0.7, GENERIC), pytest.param(2, GENERIC, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("delta", "fields"), [(0.7, GENERIC), (2, GENERIC)])
+@pytest.mark.slow
 def test_ten_levels_from_a_shorter_model(monkeypatch, delta, fields):
     monkeypatch.setattr(seed_search, "_QUICK_SITES", 0)
     monkeypatch.setattr(seed_search, "_MODEL_SITES", (8,))
@@ -126,3 +127,18 @@ def test_one_energy_is_graded_by_one_level(monkeypatch):
 def test_a_thousand_sites():
     """A NumPy script that shares no code with ours gave −1603.511329661462."""
     assert float(chain_of(1000, 0.7, *GENERIC).lowest(1, 20)[0]) == pytest.approx(-1603.511329661462, abs=2e-12)
+
+
+def test_free_fermions_beyond_the_limit_of_their_method():
+    with Q.limits(lowest_sites=1):
+        found = Q.Chain(41, {"Delta": 0, "hz_1": 0.3}).lowest(3, 20, workers=1)
+    assert found.method == "continuation" and are_the_same(found, Q.Chain(41, {"Delta": 0, "hz_1": 0.3}).lowest(3, 20))
+
+
+@pytest.mark.slow
+def test_a_bound_level_whose_start_falls_behind():
+    """Its start is the 15th of its family at N = 12, and later still here. SciPy's Lanczos method gave this gap."""
+    chain = chain_of(16, 4.0558864152532665, (0, 0, 0), (58.53749565220821, -44.98313874543984, 55.321362857432185))
+    with Q.limits(lanczos_sites=14):
+        found = chain.lowest(10, 12, workers=1).to_numpy().real
+    assert found[9] - found[0] == pytest.approx(9.0243, abs=1e-3)

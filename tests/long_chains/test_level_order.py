@@ -80,6 +80,7 @@ def test_the_distinct_levels_of_a_short_chain():
     assert chain.crosscheck(levels[-2] + 0.1, lowest=True, partial=True).verdict == "disagrees"
 
 
+@pytest.mark.slow
 def test_a_long_chain_calls_no_number_spurious(monkeypatch):
     chain = chain_of(24, 0.7, (0.3, 0.5, -0.4), (-0.6, 0.2, 0.7))
     ground, first, second = chain.lowest(3, 12).to_numpy().real

@@ -253,6 +253,7 @@ def test_krawczyks_test_can_fail():
         assert krawczyk(split, start * 3, split.jacobian(solution).inv().mid(), 256) is None
 
 
+@pytest.mark.slow
 def test_paths_that_meet_are_never_counted_twice(monkeypatch):
     def always_the_first(task, effort, start):
         return continuation.followed(task, effort, starts.starts(task, starts.weak_fields(task), 1)[0])
@@ -278,7 +279,7 @@ def test_one_level_is_not_certified_twice(monkeypatch):
         ("--sites 30 --set Delta=-2", "Delta above -1. The number of sites for Lanczos's method is 30"),
         ("--sites 30 --set Delta=1 --set hx_1=i", "real fields"),
         ("--sites 30 --set Delta=1 --count 11", "lowest_count"),
-        ("--sites 900 --set Delta=0", "lowest_sites"),
+        ("--sites 900 --set Delta=0 --set hx_1=1", "lowest_sites"),
         ("--sites 2 --set Delta=1 --count 5", "only 4 levels"),
         ("--sites 2 --set Delta=1 --count 0", "at least 1"),
         ("--sites 0 --set Delta=1", "at least one site"),

@@ -39,6 +39,7 @@ def test_catalogue_and_the_whole_solution_hold_symbolically(sites):
     assert labels(result) >= LABELS | {"tfin", "E", "recgen", "recgendual", "Xn", "qdiffgen", "recFN", "r1", "r2"}
 
 
+@pytest.mark.slow
 def test_catalogue_holds_for_every_n():
     result = verify("all", levels=2)
     assert result.verdict == "proved"
@@ -143,6 +144,7 @@ SPECIAL = [{}, {}, {"s": 1}, {"s": "I"}, {"k_p": 0}, {"eps_p": 0}, {"k_m": "1/k_
     st.sampled_from([0, 0, "1e-30"]),
     st.sampled_from(SPECIAL),
 )
+@pytest.mark.slow
 def test_prover_agrees_with_explicit_matrices(first, factor, second, noise, size, values):
     claim = first * factor + second + parse(str(size)) * noise
     try:

@@ -154,6 +154,6 @@ def test_correct_digits_allow_for_the_radius_of_the_level():
 def test_an_energy_within_the_radius_is_not_below_the_ground_state():
     exact = Q.Chain(1, with_fields(2, (0, 0, 1), (0, 0, 1))).lowest(1, 10)
     rough = replace(exact, eigenvalues=(LowLevel("-2", "0", "1e-3"),))
-    chain = LowSpectrum(Sites.of(1), lambda *_: rough, True, 2)
+    chain = LowSpectrum(Sites.of(1), lambda *_: (rough, None), True, 2)
     notes = [" ".join(check_lowest([x], chain, None, False).notes) for x in (-2.0005, -2.002)]
     assert ["BELOW" in text for text in notes] == [False, True]
