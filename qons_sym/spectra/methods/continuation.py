@@ -20,9 +20,11 @@ def _may_hand_over(problem: Problem) -> bool:
 
 
 def applies(problem: Problem) -> bool:
-    if (count := problem.count or 1) > FEW and is_quick_for_lanczos(problem.task, count) and not problem.is_last_resort:
-        return False
-    return not obstacle(problem.task) and (_may_hand_over(problem) or not problem.is_last_resort)
+    count, may_hand_over = problem.count or 1, _may_hand_over(problem)
+    if problem.is_last_resort:
+        return may_hand_over and not obstacle(problem.task)
+    is_slower = may_hand_over and count > FEW and is_quick_for_lanczos(problem.task, count)
+    return not (is_slower or obstacle(problem.task))
 
 
 def _need_for_balls(problem: Problem) -> str | None:
