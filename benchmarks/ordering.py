@@ -1,7 +1,7 @@
 """How often `lowest` finds the lowest levels: python benchmarks/ordering.py [POINTS [WORKERS [SEED]]]
 
 At each seeded random point, we ask for ten levels, and then one, two or three. They are compared with SciPy's Lanczos
-method on a matrix that owes nothing to this package. The exit status is 1 if a level was missed. The seeds below 30,000
+method on a matrix that owes nothing to this package. The exit status is 1 if a level was missed. The seeds below 40,000
 were used while the method was made, so they are no fair test of it.
 """
 
@@ -96,7 +96,7 @@ def outcomes(seed: int) -> list[tuple[str, str, str]]:
     return found
 
 
-def main(points: int = 2000, workers: int = 2, first: int = 30_000) -> int:
+def main(points: int = 2000, workers: int = 2, first: int = 40_000) -> int:
     with process_pool(workers) as pool:
         tally = Counter(x for found in pool.map(outcomes, range(first, first + points)) for x in found)
     print(f"| chains | K | {' | '.join(OUTCOMES)} |\n" + "| --- " * 6 + "|")

@@ -1,7 +1,7 @@
 """The levels that paths have reached on one chain, from one family of starts after another."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import combinations, islice
 
@@ -18,6 +18,8 @@ from .task import AnySeed, RoughSeed, Task
 
 Each = Callable[[Callable[[Start], AnySeed | None], Sequence[Start]], list[AnySeed | None]]
 
+_Name = tuple[Family, tuple[int, tuple[int, ...]]]
+
 CARES = (0, 2, 4, 6)
 _WALL_CARE = 4  # The two kinds of domain wall mix only weakly, so a long step leaps from one to the other.
 _IN_A_ROW, _MOST_STARTS, _MORE_CARE = 4, 3, 2
@@ -31,8 +33,7 @@ class Paths:
     def __init__(self, task: Task, count: int, each: Each, is_hasty: bool) -> None:
         self._task, self._count, self._each, self._is_hasty = task, count, each, is_hasty
         self.seeds: list[AnySeed] = []
-        self._tried: set[tuple[Family, tuple[int, tuple[int, ...]]]] = set()
-        self.origins: list[tuple[float, Start]] = []  # Each one's height, and the first start that reached it.
+        self._ends: dict[_Name, tuple[Start, AnySeed | None]] = {}  # From the last time that each was followed.
 
     def _are_twins(self, a: AnySeed, b: AnySeed) -> bool:
         task = self._task
@@ -47,11 +48,10 @@ class Paths:
 
     def _follow(self, chosen: Sequence[Start], care: int = 0) -> list[AnySeed | None]:
         is_hasty = self._is_hasty or any(start.family.is_direct for start in chosen)
-        self._tried |= {(x.family, x.level[:2]) for x in chosen}
         ends = self._each(partial(followed, self._task, Effort(care, is_hasty)), chosen)
         for start, end in zip(chosen, ends, strict=True):
+            self._ends[start.family, start.level[:2]] = start, end
             if end and not any(self._are_twins(end, seed) for seed in self.seeds):
-                self.origins.append((self._task.height(end), start))
                 self.seeds = sorted([*self.seeds, end], key=self._task.height)
         return ends
 
@@ -110,10 +110,27 @@ class Paths:
                 break
         return family.is_direct or all(ends[:count])
 
-    def from_models(self, begun: Iterable[Start], length: int) -> None:
-        """From the starts that are like these of a shorter chain."""
-        own = (lengthened(self._task, start, length) for start in begun)
-        self._follow([x for x in own if x and (x.family, x.level[:2]) not in self._tried])
+    def origins(self, height: float) -> list[Start]:
+        """Those that lead to this level."""
+        ends = ((start, self._task.height(end)) for start, end in self._ends.values() if end)
+        return [start for start, own in ends if same_height(height, [own]) is not None]
+
+    def _ends_like(self, begun: Sequence[Start], length: int) -> Iterator[AnySeed | None]:
+        own = [x for start in begun if (x := lengthened(self._task, start, length))]
+        for x in own:
+            yield self._ends[name][1] if (name := (x.family, x.level[:2])) in self._ends else self._follow([x])[0]
+        for x in own:
+            yield self._follow([x], _WALL_CARE)[0]
+
+    def has_own_levels(self, origins: Iterable[Sequence[Start]], length: int) -> bool:
+        """Whether each level of a chain of that length, given by its origins, has a different counterpart here."""
+        taken: list[AnySeed] = []
+        for begun in origins:
+            new = (x for x in self._ends_like(begun, length) if x and not any(self._are_twins(x, y) for y in taken))
+            if (end := next(new, None)) is None:
+                return False
+            taken.append(end)
+        return True
 
     def from_real_roots(self) -> bool:
         """At the chain's own diagonal fields. True if they give the lowest level of each sector that competes."""

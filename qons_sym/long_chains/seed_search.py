@@ -102,20 +102,18 @@ def _many(task: Task, count: int, each: Each, model: Task, reference: list[float
     always = sum(x.is_at_goal for x in families(task)) + (7 if (task.delta * task.direction).real > 1 else 3)
     for k, family in enumerate(families(model)):
         wanted = reference[: count if model is task or k > always + 4 else None]
-        if not (missing := trial.missing(wanted)):
+        if not (missing := [x for x in wanted if not trial.origins(x)] or trial.missing(wanted)):
             break
         trial.exhaust(family, len(wanted))
-        needed += [k] * (len(trial.missing(wanted)) < len(missing))
+        needed += [k] * any(map(trial.origins, missing))
     _require_all(trial, model, reference[:count])
     if model is task and reference:
         return _checked_itself(trial, task, reference)
     paths = Paths(task, count, each, False)
     are_whole = [paths.exhaust(x, count) for k, x in enumerate(families(task)) if k < always or k in needed]
-    # A level that is bound to an end may come from a start that falls further behind as the chain grows.
-    paths.from_models(
-        (start for height, start in trial.origins if same_height(height, reference) is not None), model.length
-    )
-    if are_whole.count(False) > 1 or len(paths.seeds) <= count:
+    # A start may fall far behind as the chain grows, and a path on the model may have reached its level by a leap.
+    origins = [own for k, height in enumerate(reference) if (own := trial.origins(height)) or k < count]
+    if not paths.has_own_levels(origins, model.length) or are_whole.count(False) > 1 or len(paths.seeds) <= count:
         raise GaveUp("Levels were lost while the fields were moved")
     return Seeds(paths.seeds, model.length if reference else None)
 

@@ -142,3 +142,11 @@ def test_a_bound_level_whose_start_falls_behind():
     with Q.limits(lanczos_sites=14):
         found = chain.lowest(10, 12, workers=1).to_numpy().real
     assert found[9] - found[0] == pytest.approx(9.0243, abs=1e-3)
+
+
+@pytest.mark.slow
+def test_a_level_of_the_model_without_a_counterpart_leaves_the_order_undecided():
+    """Here the tenth level, with a pair of complex roots, is reached at N = 11 by one start only, and not at N = 17."""
+    chain = chain_of(17, -0.5734832404877246, (0, 0, 100.74270225225405), (0, 0, 0))
+    with Q.limits(lanczos_sites=14), pytest.raises(Q.UndecidedError, match="Levels were lost"):
+        chain.lowest(10, 12, method="continuation", workers=1)
