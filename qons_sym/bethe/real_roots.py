@@ -23,6 +23,7 @@ from ..certify import chord, placement
 from ..certify.discs import Discs, joined, parts, to_balls, to_doubles
 from ..certify.newton import Matrix
 from ..certify.nodes import log_products
+from ..certify.paths import PathLost
 from ..runtime.libraries import Array, np
 from ..runtime.timeouts import check_budget
 from ..scalars.precision import NeedsPrecision, with_rising_precision, working_precision
@@ -227,16 +228,18 @@ class RealRoots(NamedTuple):
 
     def unknowns(self, setting_here: Callable[[], Setting], rough: Roots) -> Matrix:
         """p₁ … p_N of `inversion`, to the working precision. `setting_here` gives this chain's couplings."""
-        allowed, inverse = arb(2) ** -ctx.prec, np.linalg.inv(self._in_doubles(rough)[1])
+        most, allowed, inverse = 16 * ctx.prec, arb(2) ** -ctx.prec, np.linalg.inv(self._in_doubles(rough)[1])
 
         def attempt() -> Matrix:
             chain = RealRoots.of(setting := setting_here(), self.length)
-            values = chord.refined(partial(chain._residual, rough.in_band), inverse, rough.values)[0]
+            values, error = chord.refined(partial(chain._residual, rough.in_band), inverse, rough.values)
+            if not error < arb(2) ** -(ctx.prec // 2):  # Doubles could not tell these roots from others.
+                raise PathLost
             q = arb_poly.from_roots([-1 / (2 * e) for e in chain._shares(Roots(values, rough.in_band).waves)])
             table = images(setting, self.length, chain.fields, len(values) + 1)
             first, *rest = padded(applied(table, q.coeffs()) // q, self.length + 1)
             if not abs(first.mid() - 1) < allowed:  # The division reaches this coefficient last.
-                raise NeedsPrecision
+                raise PathLost if 2 * ctx.prec > most else NeedsPrecision
             return setting.column(rest).mid()
 
-        return with_rising_precision(attempt, ctx.prec + 4 * self.length + 96, "refine the Bethe roots", 16 * ctx.prec)
+        return with_rising_precision(attempt, ctx.prec + 4 * self.length + 96, "refine the Bethe roots")
