@@ -21,16 +21,13 @@ from ..runtime.timeouts import check_budget
 from ..scalars.precision import Ball, NeedsPrecision
 from . import limbs
 from .clusters import box
+from .discs import to_balls
 from .refinement import SparseBalls
 
 _OFFSET = 1e-10 + 1e-10j  # So that a shifted matrix is not singular.
 _APART, _WIDER = 1e-9, 1e4  # The other eigenvalues are at least this far, and this much further than the group.
 _SPARE_COLUMNS, _MOST_COLUMNS = 6, 96
 _TOO_CLOSE = "This level is a Jordan block, or too near to one or to other levels for double precision"
-
-
-def _balls(array: Array) -> Array:
-    return np.asarray(np.frompyfunc(acb, 1, 1)(array))
 
 
 def _centres(array: Array) -> Array:
@@ -101,7 +98,7 @@ def approximation(matrix: SparseBalls, near: complex, least: int) -> Approximati
         inverse = np.linalg.inv(_jacobian(matrix, vectors, shift, pivots).toarray())
     except np.linalg.LinAlgError:
         raise GaveUp(_TOO_CLOSE) from None
-    found = Approximation(_balls(vectors), _balls(block), shift, pivots, inverse)
+    found = Approximation(to_balls(vectors), to_balls(block), shift, pivots, inverse)
     if not _contraction(matrix._replace(entries=[x.mid() for x in matrix.entries]), found) < 0.25:
         raise GaveUp(_TOO_CLOSE)
     return found
@@ -124,7 +121,7 @@ def refined(matrix: SparseBalls, near: Approximation) -> Approximation:
         if not arb(2) ** -ctx.prec < size < reached / 2:
             break
         reached = size
-        change = _balls(near.inverse @ (_centres(residual) / size).astype(complex)) * size
+        change = to_balls(near.inverse @ (_centres(residual) / size).astype(complex)) * size
         block = _centres(near.block - change[near.pivots])
         change[near.pivots] = acb(0)
         near = near._replace(vectors=_centres(near.vectors - change), block=block)
